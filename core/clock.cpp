@@ -1,0 +1,40 @@
+#include "core/clock.h"
+
+#include <cmath>
+#include <ctime>
+#include <fstream>
+
+namespace cellbench {
+namespace {
+
+double read_clock_s(clockid_t clock) {
+  timespec now{};
+  clock_gettime(clock, &now);
+  return static_cast<double>(now.tv_sec) + 1e-9 * static_cast<double>(now.tv_nsec);
+}
+
+}  // namespace
+
+// CLOCK_BOOTTIME counts a suspend too, which then shows as the gap that it is.
+double SystemClock::monotonic_s() const { return read_clock_s(CLOCK_BOOTTIME); }
+
+double SystemClock::utc_s() const { return read_clock_s(CLOCK_REALTIME); }
+
+std::string SystemClock::epoch_id() const {
+  static const std::string boot_id = [this] {
+    std::string id;
+    std::ifstream("/proc/sys/kernel/random/boot_id") >> id;
+    return id.empty() ? "process-" + std::to_string(utc_s()) : id;
+  }();
+  return boot_id;
+}
+
+std::string format_utc(double utc_s) {
+  const auto seconds = static_cast<time_t>(std::floor(utc_s));
+  tm parts{};
+  gmtime_r(&seconds, &parts);
+  char text[32];
+  return {text, strftime(text, sizeof text, "%Y-%m-%dT%H:%M:%SZ", &parts)};
+}
+
+}  // namespace cellbench
