@@ -25,7 +25,7 @@ class SeriesReader {
   explicit SeriesReader(const std::string& path);
   ~SeriesReader();
 
-  /// False at the end of the file. Time never decreases from one row to the next.
+  /// False at the end of the file. Time, voltage and current are known, and time never decreases.
   bool next(SeriesRow& row);
   /// What was skipped or assumed so far, for the user.
   std::vector<std::string> warnings() const;

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "formats/byte_reader.h"
+#include "formats/text_decoder.h"
+
+namespace cellbench {
+
+inline constexpr size_t kMaxLineBytes = size_t{1} << 20;
+
+/// Streams the lines of a text file as UTF-8, whatever its packing, encoding and line ends.
+class LineReader {
+ public:
+  explicit LineReader(const std::string& path) : path_(path), bytes_(path), decoder_(path) {}
+
+  /// False at the end of the file. `line` has no line end, and is valid until the next call.
+  bool next(std::string_view& line);
+
+  const std::string& path() const { return path_; }
+  /// Of the latest line, from 1.
+  long number() const { return number_; }
+  /// False if the file stops in the latest line.
+  bool line_was_ended() const { return line_was_ended_; }
+  bool assumed_code_page() const { return decoder_.assumed_code_page(); }
+
+ private:
+  void refill();
+
+  std::string path_;
+  ByteReader bytes_;
+  TextDecoder decoder_;
+  std::string text_;
+  size_t start_ = 0;  ///< Of the next line in text_.
+  long number_ = 0;
+  bool exhausted_ = false;
+  bool line_was_ended_ = true;
+};
+
+}  // namespace cellbench
