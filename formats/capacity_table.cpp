@@ -27,6 +27,11 @@ std::vector<ColumnSpec> capacity_columns() {
 ReferenceCapacity read_row(TableReader& table) {
   ReferenceCapacity row;
   row.cell = table.text(kCell);
+  if (const std::string name = lower(row.cell);
+      name == "total" || name == "sum" || name == "mean" || name == "average") {
+    throw InputError(table.place(kCell), fmt::format("\"{}\" looks like a summary, not a measurement", row.cell),
+                     "Remove the row, or rename the cell.");
+  }
   row.cycle = table.integer(kCycle);
   row.time_s = table.number(kTime);
   row.capacity_ah = table.number(kCapacity);
