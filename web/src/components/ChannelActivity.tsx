@@ -1,0 +1,29 @@
+import type { Channel } from '../api/types';
+import { duration, sentence, withUnit } from '../format';
+
+/** Where the channel's run is in its protocol. */
+export function StepLine({ channel: { step, soc_pct } }: { channel: Channel }) {
+  if (!step) return null;
+  return (
+    <div class="step">
+      <p>{step.text || sentence(step.type)}</p>
+      <p class="muted small">
+        Cycle {step.cycle} · step {step.number} · {duration(step.duration_s)} in
+        {soc_pct !== null && ` · SOC ${withUnit(soc_pct, 0, '%')}`}
+      </p>
+    </div>
+  );
+}
+
+export function WaitingNote({ waitingFor }: { waitingFor: string }) {
+  return waitingFor ? <p class="note tone-info">Waiting for {waitingFor}</p> : null;
+}
+
+export function ChannelWarnings({ channel }: { channel: Channel }) {
+  return (
+    <>
+      {channel.link_error && <p class="note tone-alarm">No link: {channel.link_error}</p>}
+      {channel.warnings.map((warning) => <p key={warning} class="note tone-warning">{sentence(warning)}</p>)}
+    </>
+  );
+}

@@ -1,0 +1,27 @@
+import type { Channel, Reading, Status } from '../api/types';
+import { duration, fixed } from '../format';
+import { staleAge_s } from '../hooks/useRack';
+
+export function Readout(props: { label: string; value: Reading | undefined; decimals: number; unit: string }) {
+  return (
+    <div class="readout">
+      <dt>{props.label}</dt>
+      <dd>{fixed(props.value, props.decimals)} <span class="unit">{props.unit}</span></dd>
+    </div>
+  );
+}
+
+/** A channel's latest sample, greyed and dated once it is old. */
+export function Readings({ channel, status }: { channel: Channel; status: Status }) {
+  const age_s = staleAge_s(channel, status);
+  return (
+    <div class={age_s === null ? undefined : 'stale'}>
+      <dl class="readings">
+        <Readout label="Voltage" value={channel.sample?.voltage_v} decimals={3} unit="V" />
+        <Readout label="Current" value={channel.sample?.current_a} decimals={3} unit="A" />
+        <Readout label="Temperature" value={channel.sample?.temperature_c} decimals={1} unit="°C" />
+      </dl>
+      {age_s !== null && <p class="muted small">Last sample {duration(age_s)} ago</p>}
+    </div>
+  );
+}

@@ -1,0 +1,41 @@
+import type { Reading } from './api/types';
+
+export const UNKNOWN = '–';
+
+export function fixed(value: Reading | undefined, decimals: number): string {
+  if (value == null) return UNKNOWN;
+  const digits = Math.abs(value).toFixed(decimals);
+  // Noise around zero must not flicker a sign.
+  return value < 0 && Number(digits) !== 0 ? `−${digits}` : digits;
+}
+
+export function withUnit(value: Reading | undefined, decimals: number, unit: string): string {
+  return value == null ? UNKNOWN : `${fixed(value, decimals)} ${unit}`;
+}
+
+export const twoDigits = (value: number) => String(value).padStart(2, '0');
+
+/** The two largest units, such as "3 h 05 min". */
+export function duration(time_s: Reading): string {
+  if (time_s === null) return UNKNOWN;
+  const seconds = Math.max(0, Math.floor(time_s));
+  const minutes = Math.floor(seconds / 60);
+  const hours = Math.floor(minutes / 60);
+  if (minutes === 0) return `${seconds} s`;
+  if (hours === 0) return `${minutes} min ${twoDigits(seconds % 60)} s`;
+  if (hours < 24) return `${hours} h ${twoDigits(minutes % 60)} min`;
+  return `${Math.floor(hours / 24)} d ${hours % 24} h`;
+}
+
+export function utc(utc_s: number): string {
+  return new Date(utc_s * 1000).toISOString().slice(0, 19).replace('T', ' ');
+}
+
+export function count(amount: number, noun: string): string {
+  return `${amount.toLocaleString('en')} ${noun}${amount === 1 ? '' : 's'}`;
+}
+
+/** The daemon's messages start in lower case, so that they can be joined. */
+export function sentence(text: string): string {
+  return text.charAt(0).toUpperCase() + text.slice(1);
+}

@@ -1,0 +1,20 @@
+import 'uplot/dist/uPlot.min.css';
+import './styles/tokens.css';
+import './styles/base.css';
+import './styles/shell.css';
+import './styles/components.css';
+import './styles/rack.css';
+import './styles/run.css';
+import { render } from 'preact';
+import { Shell } from './components/Shell';
+import { useSession } from './hooks/useSession';
+import { SignInPage } from './pages/SignInPage';
+
+function App() {
+  const session = useSession();
+  if (session.state === 'opening') return <p class="empty">Signing in…</p>;
+  if (session.state === 'out') return <SignInPage refusal={session.refusal} signIn={session.signIn} />;
+  return <Shell signOut={session.signOut} />;
+}
+
+render(<App />, document.body.appendChild(document.createElement('div')));

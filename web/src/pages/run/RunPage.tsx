@@ -1,0 +1,52 @@
+import { useCallback } from 'preact/hooks';
+import { api } from '../../api/client';
+import { EventsPanel } from '../../components/EventsPanel';
+import { Faults } from '../../components/Faults';
+import { Panel } from '../../components/Panel';
+import { sentence } from '../../format';
+import { LIVE_PERIOD_MS, usePoll } from '../../hooks/usePoll';
+import type { Rack } from '../../hooks/useRack';
+import { RACK_HREF } from '../../hooks/useRoute';
+import { CheckpointTable } from './CheckpointTable';
+import { HealthPlot } from './HealthPlot';
+import { loadHealth } from './health';
+import { isOver, RunHeader } from './RunHeader';
+import { ScoreTable } from './ScoreTable';
+import { SignalsPanel } from './SignalsPanel';
+
+const HEALTH_PERIOD_MS = 8000;
+
+export function RunPage({ id, rack, refreshRack }: { id: number; rack: Rack; refreshRack: () => void }) {
+  const { data: run, error, stale, refresh } = usePoll(useCallback(() => api.run(id), [id]), LIVE_PERIOD_MS);
+  if (!run || error?.status === 404) {
+    return <p class="card empty">{error ? sentence(error.message) : 'Loading…'}<br /><a href={RACK_HREF}>Back to the rack</a></p>;
+  }
+  const channel = isOver(run) ? undefined : rack.channels.find(({ name }) => name === run.channel);
+  const refreshBoth = () => {
+    refresh();
+    refreshRack();
+  };
+  return (
+    <>
+      <Faults channels={channel ? [channel] : []} onChange={refreshBoth} />
+      <RunHeader run={run} stale={stale} channel={channel} status={rack.status} onChange={refreshBoth} />
+      <RunResults id={id} live={!isOver(run)} />
+    </>
+  );
+}
+
+function RunResults({ id, live }: { id: number; live: boolean }) {
+  // Polled for a finished run too, because the estimators may still be catching up.
+  const health = usePoll(useCallback(() => loadHealth(id), [id]), HEALTH_PERIOD_MS);
+  return (
+    <div class="columns">
+      <SignalsPanel id={id} live={live} />
+      <div class="stack">
+        <Panel title="State of health" source={health}>{(data) => <HealthPlot health={data} />}</Panel>
+        <Panel title="Scores" source={health}>{(data) => <ScoreTable validation={data.validation} />}</Panel>
+      </div>
+      <EventsPanel runId={id} />
+      <Panel title="Checkpoints" source={health}>{(data) => <CheckpointTable checkpoints={data.checkpoints} />}</Panel>
+    </div>
+  );
+}

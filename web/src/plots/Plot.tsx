@@ -1,0 +1,51 @@
+import { useEffect, useRef, useState } from 'preact/hooks';
+import uPlot from 'uplot';
+import { darkScheme } from './theme';
+
+export type PlotOptions = Omit<uPlot.Options, 'width' | 'height'>;
+
+interface Props {
+  label: string;
+  /** Must be memoised: a new function builds a new plot. It is called again when the colour scheme changes. */
+  options: () => PlotOptions;
+  data: uPlot.AlignedData;
+  xMin: number;
+  xMax: number;
+}
+
+/** A uPlot that fills a box whose size CSS decides. */
+export function Plot({ label, options, data, xMin, xMax }: Props) {
+  const box = useRef<HTMLDivElement>(null);
+  const plot = useRef<uPlot>();
+  const [dark, setDark] = useState(darkScheme.matches);
+
+  useEffect(() => {
+    const follow = () => setDark(darkScheme.matches);
+    darkScheme.addEventListener('change', follow);
+    return () => darkScheme.removeEventListener('change', follow);
+  }, []);
+
+  useEffect(() => {
+    const element = box.current;
+    if (!element) return undefined;
+    const size = () => ({ width: element.clientWidth, height: element.clientHeight });
+    const created = new uPlot({ legend: { show: false }, ...options(), ...size() }, undefined, element);
+    const observer = new ResizeObserver(() => created.setSize(size()));
+    observer.observe(element);
+    plot.current = created;
+    return () => {
+      observer.disconnect();
+      created.destroy();
+    };
+  }, [options, dark]);
+
+  useEffect(() => {
+    const current = plot.current;
+    current?.batch(() => {
+      current.setData(data);
+      current.setScale('x', { min: xMin, max: xMax });
+    });
+  }, [options, dark, data, xMin, xMax]);
+
+  return <div class="plot" ref={box} role="img" aria-label={label} />;
+}
