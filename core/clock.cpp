@@ -1,6 +1,7 @@
 #include "core/clock.h"
 
 #include <cmath>
+#include <cstring>
 #include <ctime>
 #include <fstream>
 
@@ -35,6 +36,23 @@ std::string format_utc(double utc_s) {
   gmtime_r(&seconds, &parts);
   char text[32];
   return {text, strftime(text, sizeof text, "%Y-%m-%dT%H:%M:%SZ", &parts)};
+}
+
+std::optional<double> parse_utc(const std::string& text) {
+  for (const char* format : {" %Y-%m-%dT%H:%M", " %Y-%m-%d %H:%M"}) {
+    tm parts{};
+    const char* rest = strptime(text.c_str(), format, &parts);
+    if (rest != nullptr && *rest == ':') rest = strptime(rest, ":%S", &parts);
+    if (rest != nullptr && *rest == '.') rest += 1 + std::strspn(rest + 1, "0123456789");
+    if (rest != nullptr) rest = strptime(rest, " %z ", &parts);
+    if (rest == nullptr || *rest != '\0') continue;
+    const long offset_s = parts.tm_gmtoff;
+    const int day = parts.tm_mday;
+    const time_t as_utc = timegm(&parts);
+    // timegm turns 30 February into March.
+    if (parts.tm_mday == day) return static_cast<double>(as_utc - offset_s);
+  }
+  return std::nullopt;
 }
 
 }  // namespace cellbench

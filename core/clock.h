@@ -1,6 +1,7 @@
 #pragma once
 
 #include <atomic>
+#include <optional>
 #include <string>
 
 namespace cellbench {
@@ -46,5 +47,7 @@ class VirtualClock final : public Clock {
 
 /// ISO 8601, such as 2026-03-01T12:00:00Z.
 std::string format_utc(double utc_s);
+/// The same, or with an offset such as +02:00. A time without a zone is ambiguous, and gives nothing.
+std::optional<double> parse_utc(const std::string& text);
 
 }  // namespace cellbench

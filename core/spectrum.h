@@ -13,4 +13,11 @@ struct ImpedancePoint {
 
 using Spectrum = std::vector<ImpedancePoint>;
 
+/// A galvanostatic impedance sweep.
+struct SweepRequest {
+  std::vector<double> frequencies_hz;  ///< From high to low.
+  double amplitude_a = 0;
+  int averages = 1;  ///< Periods measured at each frequency.
+};
+
 }  // namespace cellbench

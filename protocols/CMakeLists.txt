@@ -1,0 +1,1 @@
+cellbench_library(protocols profiles core)
