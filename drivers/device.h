@@ -1,0 +1,176 @@
+// The capabilities that an instrument can have.
+//
+// Every method is called from the one thread that owns the device's bus. It may block, but only for a bounded time,
+// and reports failure by DeviceError. After any error but a refusal, `connect` is called again before anything else.
+#pragma once
+
+#include <nlohmann/json_fwd.hpp>
+#include <optional>
+#include <stdexcept>
+#include <string>
+
+#include "core/cell.h"
+#include "core/set_point.h"
+#include "core/spectrum.h"
+
+namespace cellbench {
+
+class DeviceError : public std::runtime_error {
+ public:
+  enum class Kind {
+    timeout,
+    link_lost,  ///< Also a garbled reply: nothing more on that connection can be trusted.
+    not_ready,  ///< Worth trying again shortly.
+    refused,    ///< The instrument understood and said no, or did something else. Trying again will not help.
+  };
+
+  DeviceError(Kind error_kind, const std::string& message) : std::runtime_error(message), kind(error_kind) {}
+
+  Kind kind;
+};
+
+/// Whether an instrument switches itself off when the host falls silent.
+enum class Watchdog {
+  none,
+  declared,  ///< The rack file says that it was set by hand; the driver cannot check.
+  armed,     ///< The driver sets it.
+};
+
+struct CyclerInfo {
+  std::string model;
+  std::string serial;
+  double max_voltage_v = kUnlimited;
+  double max_charge_a = kUnlimited;
+  double max_discharge_a = kUnlimited;
+  double max_power_w = kUnlimited;
+  double voltage_resolution_v = 0;
+  double current_resolution_a = 0;
+  double current_error_a = 0;  ///< How far a reading may be from a set point that is being followed.
+  double min_sample_period_s = 0.1;
+  bool has_power_mode = false;  ///< Without a mode, the channel closes that loop through the current.
+  bool has_resistance_mode = false;
+  bool has_temperature = false;
+  Watchdog watchdog = Watchdog::none;
+  double declared_watchdog_s = 0;
+};
+
+struct CyclerReading {
+  double voltage_v = kUnknown;
+  double current_a = kUnknown;
+  double temperature_c = kUnknown;
+  bool output_on = false;
+  std::string alarm;  ///< The instrument's own complaint, if it has one.
+};
+
+/// The cell in a simulated channel, which has no operator to put it there.
+class CellHolder {
+ public:
+  virtual ~CellHolder() = default;
+  /// Puts in a new, half-full cell, unless the one there has this type and the same `identity`, and that is not empty.
+  virtual void load(const CellType& type, const std::string& identity) = 0;
+  virtual nlohmann::json save() = 0;
+  virtual void restore(const nlohmann::json& saved) = 0;
+};
+
+class Cycler {
+ public:
+  virtual ~Cycler() = default;
+  /// What is known so far: ratings may come only with `connect`. It does no I/O.
+  virtual CyclerInfo info() const = 0;
+  /// Opens a fresh connection and reads identity and ratings. It changes nothing on the instrument.
+  virtual void connect() = 0;
+  virtual CyclerReading read() = 0;
+  /// Takes control, and programs the instrument's own protections and its watchdog. The output is off.
+  virtual void arm(const Limits& limits, double watchdog_s) = 0;
+  /// Switches on if need be, and verifies. Only after `arm`, and never with Mode::off.
+  virtual void apply(const SetPoint& set_point) = 0;
+  /// Returns only when a read-back shows the output off. It needs no `arm`, and may be repeated.
+  virtual void switch_off() = 0;
+
+  virtual CellHolder* simulated_cell() { return nullptr; }
+};
+
+struct ChamberInfo {
+  std::string model;
+  double min_c = -kUnlimited;
+  double max_c = kUnlimited;
+};
+
+struct ChamberReading {
+  double air_c = kUnknown;
+  double set_point_c = kUnknown;  ///< Unknown while it is not controlling.
+  std::string alarm;
+};
+
+class Chamber {
+ public:
+  virtual ~Chamber() = default;
+  virtual ChamberInfo info() const = 0;
+  /// Changes nothing on the instrument.
+  virtual void connect() = 0;
+  virtual ChamberReading read() = 0;
+  /// Starts the chamber if need be, and verifies.
+  virtual void set_temperature(double target_c) = 0;
+  /// Stops heating and cooling, and verifies.
+  virtual void switch_off() = 0;
+};
+
+class Thermometer {
+ public:
+  virtual ~Thermometer() = default;
+  virtual void connect() = 0;
+  virtual double read_c() = 0;
+};
+
+class EisMeter {
+ public:
+  struct Info {
+    double min_hz = 0;
+    double max_hz = kUnlimited;
+    double max_amplitude_a = kUnlimited;
+  };
+
+  virtual ~EisMeter() = default;
+  virtual Info info() const = 0;
+  /// Connects if need be, and returns as soon as the sweep is under way.
+  virtual void start(const SweepRequest& request) = 0;
+  /// Nothing while the sweep lasts.
+  virtual std::optional<Spectrum> poll() = 0;
+  /// Ends any sweep and leaves the output off.
+  virtual void abort() = 0;
+};
+
+/// One way of a multiplexer, between an EIS meter and a cell.
+class Relay {
+ public:
+  virtual ~Relay() = default;
+  /// Connects if need be, and verifies.
+  virtual void set_closed(bool closed) = 0;
+};
+
+/// What a capability is asked for with.
+struct Binding {
+  std::string port;  ///< What follows the dot in "device.port".
+  std::string channel;
+  std::string chamber;  ///< The device that the channel's cell sits in, if any.
+  bool through_relay = false;
+};
+
+/// An instrument. Each accessor gives null if it lacks the capability or the port, and does no I/O.
+class Device {
+ public:
+  virtual ~Device() = default;
+  /// Devices with the same bus share a thread.
+  virtual std::string bus() const = 0;
+  /// The same for two entries of a rack file that reach the same instrument.
+  virtual std::string identity() const { return bus(); }
+  virtual bool simulated() const { return false; }
+
+  virtual Cycler* cycler(const Binding& /*binding*/) { return nullptr; }
+  virtual Chamber* chamber() { return nullptr; }
+  virtual Thermometer* thermometer(const Binding& /*binding*/) { return nullptr; }
+  virtual EisMeter* eis_meter(const Binding& /*binding*/) { return nullptr; }
+  virtual Relay* relay(const Binding& /*binding*/) { return nullptr; }
+};
+
+}  // namespace cellbench
