@@ -1,0 +1,1 @@
+cellbench_library(estimators core)

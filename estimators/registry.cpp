@@ -1,0 +1,30 @@
+#include "estimators/estimator.h"
+
+namespace cellbench {
+
+// A new estimator is a folder that defines a factory, named here and in the table below.
+EstimatorFactory make_fitted_dwt, make_fixed_dwt;
+
+namespace {
+
+constexpr std::pair<const char*, EstimatorFactory*> kEstimators[] = {
+    {"dwt", make_fitted_dwt},
+    {"dwt_fixed", make_fixed_dwt},
+};
+
+}  // namespace
+
+std::vector<std::string> estimator_names() {
+  std::vector<std::string> names;
+  for (const auto& entry : kEstimators) names.emplace_back(entry.first);
+  return names;
+}
+
+std::unique_ptr<Estimator> make_estimator(const std::string& name, const EstimatorSetup& setup) {
+  for (const auto& [known_name, make] : kEstimators) {
+    if (name == known_name) return make(setup);
+  }
+  return nullptr;
+}
+
+}  // namespace cellbench
