@@ -1,0 +1,137 @@
+#include "daemon/alerts/transfer.h"
+
+#include <curl/curl.h>
+#include <fmt/chrono.h>
+#include <sodium.h>
+
+#include <fstream>
+#include <memory>
+
+#include "core/text.h"
+
+namespace cellbench {
+namespace {
+
+constexpr long kTimeoutS = 15;
+constexpr size_t kLongestReply = 65536;
+
+class Transfer {
+ public:
+  Transfer(const std::string& url, const char* protocols, const std::atomic<bool>* cancelled) {
+    static const CURLcode initialised = curl_global_init(CURL_GLOBAL_DEFAULT);
+    if (initialised == CURLE_OK) handle_.reset(curl_easy_init());
+    set(CURLOPT_URL, url.c_str());
+    set(CURLOPT_PROTOCOLS_STR, protocols);
+    set(CURLOPT_TIMEOUT, kTimeoutS);
+    set(CURLOPT_NOSIGNAL, 1L);
+    set(CURLOPT_NOPROXY, "localhost,127.0.0.1,::1");
+    set(CURLOPT_WRITEDATA, &result_.body);
+    set(
+        CURLOPT_WRITEFUNCTION, +[](char* data, size_t size, size_t count, std::string* body) {
+          if (body->size() < kLongestReply) body->append(data, size * count);
+          return size * count;
+        });
+    if (cancelled == nullptr) return;
+    set(CURLOPT_NOPROGRESS, 0L);
+    set(CURLOPT_XFERINFODATA, cancelled);
+    set(
+        CURLOPT_XFERINFOFUNCTION,
+        +[](const std::atomic<bool>* flag, curl_off_t, curl_off_t, curl_off_t, curl_off_t) { return *flag ? 1 : 0; });
+  }
+
+  template <class Value>
+  void set(CURLoption option, Value value) {
+    curl_easy_setopt(handle_.get(), option, value);
+  }
+
+  void set_list(CURLoption option, const std::vector<std::string>& items) {
+    for (const std::string& item : items) list_.reset(curl_slist_append(list_.release(), item.c_str()));
+    set(option, list_.get());
+  }
+
+  TransferResult perform() {
+    const CURLcode code = curl_easy_perform(handle_.get());
+    long status = 0;
+    curl_easy_getinfo(handle_.get(), CURLINFO_RESPONSE_CODE, &status);
+    if (code != CURLE_OK) {
+      result_.error = curl_easy_strerror(code);
+    } else if (status >= 300) {
+      result_.error = fmt::format("the server answered {}", status);
+    }
+    return result_;
+  }
+
+ private:
+  std::unique_ptr<CURL, decltype(&curl_easy_cleanup)> handle_{nullptr, curl_easy_cleanup};
+  std::unique_ptr<curl_slist, decltype(&curl_slist_free_all)> list_{nullptr, curl_slist_free_all};
+  TransferResult result_;
+};
+
+std::string base64(std::string_view bytes) {
+  std::string text(sodium_base64_encoded_len(bytes.size(), sodium_base64_VARIANT_ORIGINAL), '\0');
+  sodium_bin2base64(text.data(), text.size(), reinterpret_cast<const unsigned char*>(bytes.data()), bytes.size(),
+                    sodium_base64_VARIANT_ORIGINAL);
+  text.pop_back();
+  return text;
+}
+
+/// Subject and body are encoded whole, so nothing that a user typed can be taken for a header.
+std::string compose(const AlertSettings& settings, std::string_view subject, std::string_view text, double utc_s) {
+  std::vector<std::string> words;
+  while (!subject.empty()) {
+    size_t length = std::min<size_t>(subject.size(), 42);
+    while (length < subject.size() && length > 38 && (subject[length] & 0xC0) == 0x80) --length;
+    words.push_back("=?UTF-8?B?" + base64(subject.substr(0, length)) + "?=");
+    subject.remove_prefix(length);
+  }
+  std::string message = fmt::format(
+      "From: {}\r\nTo: {}\r\nDate: {:%a, %d %b %Y %H:%M:%S} +0000\r\nSubject: {}\r\nMIME-Version: 1.0\r\n"
+      "Content-Type: text/plain; charset=utf-8\r\nContent-Transfer-Encoding: base64\r\n\r\n",
+      settings.mail_from, join(settings.mail_to), fmt::gmtime(static_cast<time_t>(utc_s)), join(words, "\r\n "));
+  for (size_t at = 0; at < text.size(); at += 57) message += base64(text.substr(at, 57)) + "\r\n";
+  return message;
+}
+
+}  // namespace
+
+TransferResult send_http(const std::string& url, const std::string& json, const std::string& bearer_token,
+                         const std::atomic<bool>* cancelled) {
+  Transfer transfer(url, "http,https", cancelled);
+  std::vector<std::string> headers;
+  if (!bearer_token.empty()) headers.push_back("Authorization: Bearer " + bearer_token);
+  if (!json.empty()) {
+    headers.emplace_back("Content-Type: application/json");
+    transfer.set(CURLOPT_POSTFIELDS, json.c_str());
+  }
+  transfer.set_list(CURLOPT_HTTPHEADER, headers);
+  return transfer.perform();
+}
+
+TransferResult send_mail(const AlertSettings& settings, const std::string& subject, const std::string& text,
+                         double utc_s, const std::atomic<bool>* cancelled) {
+  Transfer transfer(settings.mail_server, "smtp,smtps", cancelled);
+  std::string password;
+  if (!settings.mail_password_file.empty() && !std::getline(std::ifstream(settings.mail_password_file), password)) {
+    return {"cannot read " + settings.mail_password_file};
+  }
+  if (!settings.mail_user.empty()) {
+    transfer.set(CURLOPT_USERNAME, settings.mail_user.c_str());
+    transfer.set(CURLOPT_PASSWORD, std::string(trim(password)).c_str());
+  }
+  transfer.set(CURLOPT_USE_SSL, static_cast<long>(settings.mail_requires_tls ? CURLUSESSL_ALL : CURLUSESSL_TRY));
+  transfer.set(CURLOPT_MAIL_FROM, settings.mail_from.c_str());
+  transfer.set_list(CURLOPT_MAIL_RCPT, settings.mail_to);
+  const std::string message = compose(settings, subject, text, utc_s);
+  std::string_view unsent = message;
+  transfer.set(CURLOPT_UPLOAD, 1L);
+  transfer.set(CURLOPT_READDATA, &unsent);
+  transfer.set(
+      CURLOPT_READFUNCTION, +[](char* buffer, size_t size, size_t count, std::string_view* rest) {
+        const size_t copied = rest->copy(buffer, size * count);
+        rest->remove_prefix(copied);
+        return copied;
+      });
+  return transfer.perform();
+}
+
+}  // namespace cellbench

@@ -1,0 +1,69 @@
+#include "daemon/analysis/analyst.h"
+
+#include <utility>
+
+namespace cellbench {
+
+Analyst::Analyst(Store& store, Journal& journal) : store_(store), journal_(journal) {
+  store.read([this](Database& database) {
+    Rows runs = database.query(
+        "SELECT id FROM runs WHERE sample_count > 0 AND NOT EXISTS "
+        "(SELECT 1 FROM saved_states WHERE key = 'analysis/' || id AND json_extract(state, '$.finished'))");
+    while (runs.next()) changed_.insert(runs.integer(0));
+  });
+}
+
+void Analyst::notify(int64_t run_id, bool soon) {
+  {
+    const std::lock_guard lock(mutex_);
+    changed_.insert(run_id);
+  }
+  if (soon) wake();
+}
+
+double Analyst::latest_ah(int64_t run_id, const std::string& estimator) const {
+  const std::lock_guard lock(mutex_);
+  const auto run = latest_ah_.find(run_id);
+  return run != latest_ah_.end() && run->second.contains(estimator) ? run->second.at(estimator) : kUnknown;
+}
+
+bool Analyst::work() {
+  std::set<int64_t> runs;
+  {
+    const std::lock_guard lock(mutex_);
+    runs = std::exchange(changed_, {});
+  }
+  bool more = false;
+  for (const int64_t run_id : runs) {
+    try {
+      RunAnalysis& analysis = analyses_.try_emplace(run_id, store_, run_id).first->second;
+      const RunAnalysis::Progress progress = analysis.advance();
+      const std::lock_guard lock(mutex_);
+      latest_ah_[run_id] = analysis.latest_ah();
+      if (progress == RunAnalysis::Progress::more) {
+        more = true;
+        changed_.insert(run_id);
+      } else if (progress == RunAnalysis::Progress::finished) {
+        analyses_.erase(run_id);
+        latest_ah_.erase(run_id);
+      }
+    } catch (const std::exception& error) {
+      // The test goes on without estimates. The next attempt starts from what was last saved.
+      analyses_.erase(run_id);
+      notify(run_id, false);
+      if (reported_.insert(run_id).second) {
+        journal_.log({"analysis_failed", "run " + std::to_string(run_id) + ": " + error.what(), Severity::warning});
+      }
+    }
+  }
+  return more;
+}
+
+double Analyst::tick(double now_s) { return work() ? now_s : now_s + 5 * journal_.commit_period_s(); }
+
+void Analyst::catch_up() {
+  while (work()) {
+  }
+}
+
+}  // namespace cellbench

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <set>
+
+#include "daemon/analysis/run_analysis.h"
+#include "daemon/runtime/loop.h"
+#include "daemon/store/journal.h"
+
+namespace cellbench {
+
+/// Keeps the analysis of every run up with what has been stored.
+class Analyst final : public Task {
+ public:
+  /// Picks up the runs whose analysis a crash left unfinished.
+  Analyst(Store& store, Journal& journal);
+
+  /// There is something new in this run. Any thread may call these two.
+  void notify(int64_t run_id, bool soon);
+  double latest_ah(int64_t run_id, const std::string& estimator) const;
+
+  double tick(double now_s) override;
+  /// Works until nothing is left, on the calling thread. Not while an executor runs this task.
+  void catch_up();
+
+ private:
+  /// True if there is more to do at once.
+  bool work();
+
+  Store& store_;
+  Journal& journal_;
+  std::map<int64_t, RunAnalysis> analyses_;
+  std::set<int64_t> reported_;
+
+  mutable std::mutex mutex_;
+  std::set<int64_t> changed_;
+  std::map<int64_t, std::map<std::string, double>> latest_ah_;
+};
+
+}  // namespace cellbench

@@ -1,0 +1,63 @@
+// The commands, apart from how their flags are parsed. Each returns the exit status, and throws InputError for bad
+// input. Results go to standard output; progress and warnings to standard error.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "core/sample.h"
+
+namespace cellbench {
+
+/// The values of all flags. Each command reads its own.
+struct Arguments {
+  std::string file;
+  std::string rack;
+  std::string data;
+  std::string listen = "127.0.0.1:8080";
+  std::string web_root;
+  std::string cell;
+  std::string cell_id;
+  std::string channel;
+  std::string cycle;
+  std::string vehicle;
+  std::string capacities;
+  std::string url;
+  std::vector<std::string> parameters;
+  int64_t run_id = 0;
+  int64_t seed = 1;
+  double speed = 60;
+  double sample_period_s = 1;
+  double max_days = 3650;
+  double rated_ah = kUnknown;
+  double rate_hz = 1;
+  double from_s = -kUnlimited;
+  double to_s = kUnlimited;
+  double grade_pct = 0;
+  double speed_cap_kmh = kUnlimited;
+  double scale = 1;
+  bool json = false;
+  bool lossless = false;
+  bool insecure = false;
+  bool keep_chambers = false;
+  bool coefficients = false;
+};
+
+int serve_command(const Arguments& arguments);
+int demo_command(const Arguments& arguments);
+int check_command(const Arguments& arguments);
+int import_command(const Arguments& arguments);
+int simulate_command(const Arguments& arguments);
+int replay_command(const Arguments& arguments);
+int export_command(const Arguments& arguments);
+int backup_command(const Arguments& arguments);
+int verify_command(const Arguments& arguments);
+int profile_command(const Arguments& arguments);
+int estimate_dwt_command(const Arguments& arguments);
+int safe_off_command(const Arguments& arguments);
+int emergency_stop_command(const Arguments& arguments);
+
+int run_command_line(int argc, char** argv);
+
+}  // namespace cellbench

@@ -1,0 +1,71 @@
+// export, backup and verify. None of them writes to the data folder, so they work beside a running daemon.
+#include <fmt/format.h>
+
+#include "core/errors.h"
+#include "daemon/cli/commands.h"
+#include "daemon/store/export.h"
+#include "daemon/store/runs.h"
+#include "daemon/store/samples.h"
+
+namespace cellbench {
+namespace {
+
+Store::Options for_reading(const Arguments& arguments) {
+  return {.folder = arguments.data, .access = Database::Access::read};
+}
+
+/// Returns the number of samples that can be read.
+int64_t verify_samples(Database& database, int64_t run_id, int64_t expected, Problems& problems) {
+  int64_t count = 0;
+  try {
+    for (size_t size = 1; size > 0; count += static_cast<int64_t>(size))
+      size = read_samples(database, run_id, count).size();
+    if (count != expected) throw StoreError(fmt::format("{} samples should be there", expected), true);
+  } catch (const StoreError& error) {
+    problems.add({{.path = fmt::format("run {}, sample {}", run_id, count)}, error.what()});
+  }
+  return count;
+}
+
+}  // namespace
+
+int export_command(const Arguments& arguments) {
+  Store store(for_reading(arguments));
+  if (!store.read([&](Database& database) { return find_run(database, arguments.run_id).has_value(); })) {
+    throw InputError({arguments.data}, fmt::format("there is no run {}", arguments.run_id));
+  }
+  BdfExport samples(store, arguments.run_id, arguments.from_s, arguments.to_s);
+  for (std::string piece; samples.next(piece); piece.clear()) {
+    if (std::fwrite(piece.data(), 1, piece.size(), stdout) != piece.size()) break;
+  }
+  return 0;
+}
+
+int backup_command(const Arguments& arguments) {
+  Store(for_reading(arguments)).back_up(arguments.file);
+  fmt::print("Copied to {}. To restore it, name it {} in an empty data folder.\n", arguments.file, Store::kFileName);
+  return 0;
+}
+
+int verify_command(const Arguments& arguments) {
+  Store store(for_reading(arguments));
+  Problems problems;
+  int64_t samples = 0;
+  try {
+    store.read([&](Database& database) {
+      for (Rows check = database.query("PRAGMA integrity_check"); check.next();) {
+        if (check.text(0) != "ok") problems.add({{arguments.data}, check.text(0)});
+      }
+      for (Rows runs = database.query("SELECT id, sample_count FROM runs"); runs.next();) {
+        samples += verify_samples(database, runs.integer(0), runs.integer(1), problems);
+      }
+    });
+  } catch (const StoreError& error) {
+    problems.add({{arguments.data}, error.what()});
+  }
+  problems.throw_if_any();
+  fmt::print("The database and its {} samples are sound.\n", samples);
+  return 0;
+}
+
+}  // namespace cellbench

@@ -1,0 +1,119 @@
+// estimate and replay: the estimators on recorded files.
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <set>
+
+#include "core/clock.h"
+#include "core/json.h"
+#include "core/text.h"
+#include "daemon/analysis/replay.h"
+#include "daemon/cli/inputs.h"
+#include "daemon/cli/run_summary.h"
+#include "estimators/dwt/transform.h"
+#include "estimators/signal/resampler.h"
+
+namespace cellbench {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// Past this, a line across a gap would be most of the signal, and take long to make.
+constexpr double kLongestBridgedPeriods = 3600;
+
+/// The rows of one cell, whose name is left in `cell_id`.
+std::vector<ReferenceCapacity> references_for(const Arguments& arguments, std::string& cell_id) {
+  std::string path = arguments.capacities;
+  if (path.empty()) path = fs::path(arguments.file).parent_path() / "capacity.csv";
+  if (arguments.capacities.empty() && !fs::exists(path)) {
+    throw InputError({arguments.file}, "there is no capacity.csv beside it",
+                     "Name the measured capacities with --capacities.");
+  }
+  std::vector<std::string> warnings;
+  std::vector<ReferenceCapacity> references = read_capacity_table(path, &warnings);
+  std::ranges::for_each(warnings, warn);
+  std::set<std::string> cells;
+  for (const ReferenceCapacity& reference : references) cells.insert(reference.cell);
+  const std::string file_name = fs::path(arguments.file).filename();
+  cell_id = !arguments.cell_id.empty() ? arguments.cell_id : file_name.substr(0, file_name.find('.'));
+  if (cells.size() == 1 && (arguments.cell_id.empty() || cells.contains(""))) return references;
+  std::erase_if(references,
+                [&](const ReferenceCapacity& reference) { return lower(reference.cell) != lower(cell_id); });
+  if (references.empty()) {
+    throw InputError({path}, fmt::format("it has no cell \"{}\"", cell_id),
+                     "Choose with --cell-id. " + suggest(cell_id, {cells.begin(), cells.end()}));
+  }
+  return references;
+}
+
+}  // namespace
+
+int estimate_dwt_command(const Arguments& arguments) {
+  SeriesReader reader(arguments.file);
+  Resampler resampler{.period_s = 1 / arguments.rate_hz,
+                      .longest_bridged_s = kLongestBridgedPeriods / arguments.rate_hz};
+  WaveletTransform transform;
+  WaveletCoefficients coefficients;
+  WaveletCoefficients* keep = arguments.coefficients ? &coefficients : nullptr;
+  double slow_s = 0;
+  for (SeriesRow row; reader.next(row);) {
+    const double interval_s = row.sample.time_s - resampler.last_s;
+    if (interval_s > 2.5 * resampler.period_s) slow_s += interval_s;
+    resampler.push(row.sample.time_s, row.sample.voltage_v, [&](double voltage_v) { transform.push(voltage_v, keep); });
+  }
+  std::ranges::for_each(reader.warnings(), warn);
+  if (transform.length < 16) {
+    throw InputError({arguments.file}, fmt::format("it gives {} samples at {:g} Hz, and four levels need 16 or more",
+                                                   transform.length, arguments.rate_hz));
+  }
+  if (slow_s > 0.05 * static_cast<double>(transform.length) * resampler.period_s) {
+    warn(fmt::format("{} of the file is sampled more slowly than {:g} Hz, which makes the detail energies read low",
+                     describe_duration(slow_s), arguments.rate_hz));
+  }
+  const WaveletEnergies energies = transform.energies(keep);
+  if (arguments.json || arguments.coefficients) {
+    Json result = {{"approximation_energy", energies.approximation},
+                   {"detail_energy", energies.details},
+                   {"samples", transform.length},
+                   {"rate_hz", arguments.rate_hz}};
+    if (keep != nullptr) result["coefficients"] = {{"approximation", keep->approximation}, {"detail", keep->details}};
+    fmt::print("{}\n", to_text(result));
+    return 0;
+  }
+  fmt::print("db3 energies of {} voltage samples at {:g} Hz, in V²\n  A   {:.6g}\n", transform.length,
+             arguments.rate_hz, energies.approximation);
+  for (size_t level = 0; level < kDwtLevels; ++level) fmt::print("  D{}  {:.6g}\n", level + 1, energies.details[level]);
+  return 0;
+}
+
+int replay_command(const Arguments& arguments) {
+  SeriesReader reader(arguments.file);
+  RunRow run{.name = fs::path(arguments.file).filename(),
+             .source = "replay",
+             .cell_definition = "null",
+             .rated_ah = arguments.rated_ah,
+             .created_utc_s = SystemClock().utc_s()};
+  const std::vector<ReferenceCapacity> references = references_for(arguments, run.cell_id);
+  if (!arguments.cell.empty()) {
+    const CellType cell = load_cell(arguments.cell);
+    run.cell = cell.name;
+    run.cell_definition = cell.definition;
+    run.rated_ah = cell.rated_ah;
+    run.series_count = std::round(cell.voltage_scale());
+  } else if (!known(run.rated_ah)) {
+    run.rated_ah = references[0].capacity_ah;
+    warn(fmt::format(
+        "percentages are of the first measured capacity, {:g} Ah; give --rated-ah or --cell for the rated one",
+        run.rated_ah));
+  }
+  const DataFolder folder(arguments.data);
+  const FolderLock lock(folder.path());
+  Store store({.folder = folder.path(), .survives_power_cut = false});
+  std::vector<std::string> warnings;
+  const int64_t run_id = replay(reader, references, run, store, warnings);
+  std::ranges::for_each(warnings, warn);
+  print_run_summary(store, run_id, arguments.json);
+  return 0;
+}
+
+}  // namespace cellbench

@@ -1,0 +1,87 @@
+#include "daemon/cli/inputs.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "core/text.h"
+#include "formats/text_file.h"
+#include "formats/trace_file.h"
+#include "protocols/import/import.h"
+
+namespace cellbench {
+namespace {
+
+namespace fs = std::filesystem;
+
+Node load_trace(const std::string& path) {
+  std::vector<std::string> warnings;
+  const LoadTrace trace = read_trace_file(path, &warnings);
+  std::ranges::for_each(warnings, warn);
+  std::vector<std::string> members;
+  for (const auto& [key, series] : {std::pair{"time_s", &trace.time_s}, std::pair{"speed_kmh", &trace.speed_kmh},
+                                    std::pair{"grade_pct", &trace.grade_pct}, std::pair{"power_w", &trace.power_w}}) {
+    if (!series->empty()) members.push_back(fmt::format("\"{}\":[{}]", key, fmt::join(*series, ",")));
+  }
+  return parse_document("{" + join(members, ",") + "}", path);
+}
+
+}  // namespace
+
+void warn(const std::string& message) { fmt::print(stderr, "warning: {}\n", message); }
+
+Node load_document(const std::string& path) { return parse_document(read_text_file(path, kMaxDocumentBytes), path); }
+
+std::optional<Node> load_unless_built_in(const std::string& name, const std::vector<std::string>& built_in,
+                                         const char* flag) {
+  if (std::find(built_in.begin(), built_in.end(), lower(trim(name))) != built_in.end()) return std::nullopt;
+  std::error_code ignored;
+  if (name.find_first_of("./") != std::string::npos || fs::exists(name, ignored)) return load_document(name);
+  throw InputError({flag}, fmt::format("\"{}\" is neither built in nor a file", name), suggest(name, built_in));
+}
+
+CellType load_cell(const std::string& name_or_path) {
+  const std::optional<Node> file = load_unless_built_in(name_or_path, stems_of(embedded_cells()), "--cell");
+  return file ? read_cell(*file) : built_in_cell(name_or_path).value();
+}
+
+Node load_protocol(const std::string& path) { return to_native_protocol(load_document(path)); }
+
+Environment load_environment(const Arguments& arguments) {
+  Environment environment{.cell = load_cell(arguments.cell), .parameters = {.kind = Node::Kind::object}};
+  for (const std::string& setting : arguments.parameters) {
+    const size_t equals = setting.find('=');
+    if (equals == std::string::npos) throw InputError({"--set"}, fmt::format("\"{}\" is not NAME=VALUE", setting));
+    Node value{.kind = Node::Kind::text,
+               .key = std::string(trim(setting.substr(0, equals))),
+               .text = setting.substr(equals + 1)};
+    value.place = {"--set " + value.key};
+    if (environment.parameters.find(value.key) != nullptr) value.fail("this is given twice");
+    if (const auto number = parse_number(trim(value.text))) {
+      value.kind = Node::Kind::number;
+      value.number = *number;
+    }
+    environment.parameters.children.push_back(std::move(value));
+  }
+  environment.load_file = [](const std::string& name, FileKind kind, const Place& place) {
+    const std::string path = (fs::path(place.source).parent_path() / name).string();
+    std::error_code ignored;
+    if (!fs::exists(path, ignored)) throw InputError(place, fmt::format("there is no file \"{}\"", path));
+    return kind == FileKind::trace ? load_trace(path) : load_document(path);
+  };
+  return environment;
+}
+
+DataFolder::DataFolder(const std::string& given) : path_(given), temporary_(given.empty()) {
+  if (!temporary_) return;
+  std::string pattern = fs::temp_directory_path() / "cellbench-XXXXXX";
+  if (mkdtemp(pattern.data()) == nullptr) throw InputError({pattern}, "cannot make a temporary folder", "Give --data.");
+  path_ = pattern;
+}
+
+DataFolder::~DataFolder() {
+  std::error_code ignored;
+  if (temporary_) fs::remove_all(path_, ignored);
+}
+
+}  // namespace cellbench

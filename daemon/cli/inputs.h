@@ -1,0 +1,38 @@
+// What the commands read from disk. All of it throws InputError.
+#pragma once
+
+#include <filesystem>
+
+#include "daemon/cli/commands.h"
+#include "protocols/compile.h"
+
+namespace cellbench {
+
+void warn(const std::string& message);
+
+Node load_document(const std::string& path);
+/// The file of that name if there is one; else null, after checking that it is one of `built_in`.
+std::optional<Node> load_unless_built_in(const std::string& name, const std::vector<std::string>& built_in,
+                                         const char* flag);
+CellType load_cell(const std::string& name_or_path);
+/// In any format that can be imported.
+Node load_protocol(const std::string& path);
+/// The cell and the parameters from the flags, with files looked for beside the protocol.
+Environment load_environment(const Arguments& arguments);
+
+/// The folder that was asked for, or else a temporary one that goes away with this object.
+class DataFolder {
+ public:
+  explicit DataFolder(const std::string& given);
+  DataFolder(const DataFolder&) = delete;
+  DataFolder& operator=(const DataFolder&) = delete;
+  ~DataFolder();
+
+  const std::filesystem::path& path() const { return path_; }
+
+ private:
+  std::filesystem::path path_;
+  bool temporary_;
+};
+
+}  // namespace cellbench

@@ -1,0 +1,3 @@
+#include "daemon/cli/commands.h"
+
+int main(int argc, char** argv) { return cellbench::run_command_line(argc, argv); }

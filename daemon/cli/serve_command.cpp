@@ -1,0 +1,86 @@
+#include <algorithm>
+#include <cstdio>
+
+#include "daemon/alerts/alerter.h"
+#include "daemon/cli/front_door.h"
+#include "daemon/cli/inputs.h"
+#include "drivers/sim/world.h"
+
+namespace cellbench {
+namespace {
+
+/// Every call to an instrument has a time limit, so a bus thread that stays in one for this long is stuck.
+constexpr double kStalledAfterS = 20;
+
+/// Never throws: with a full disk or a closed pipe, there is still a rack to look after.
+void say(const std::string& line) { std::fprintf(stderr, "%s\n", line.c_str()); }
+
+void say_events(const Batch& batch) {
+  for (const LoggedEvent& logged : batch.events) {
+    const Severity severity = logged.event.severity;
+    const std::string level = severity == Severity::alarm ? "ALARM " : severity == Severity::warning ? "warning " : "";
+    std::string line = format_utc(logged.utc_s) + " " + level + batch.source + (batch.source.empty() ? "" : ": ") +
+                       logged.event.message;
+    std::replace_if(
+        line.begin(), line.end(), [](unsigned char c) { return c < ' '; }, ' ');
+    say(line);
+  }
+}
+
+}  // namespace
+
+int serve_command(const Arguments& arguments) {
+  const RackConfig config = read_rack(load_document(arguments.rack));
+  const SystemClock clock;
+  SimWorld world;
+  const Devices devices(config, clock, world);
+  const FolderLock lock(arguments.data);
+  FrontDoor door(arguments);
+  Store store({.folder = arguments.data});
+  ThreadedExecutor control(clock);
+  Bench bench(config, devices, store, clock, control, {});
+  bench.journal().on_committed = [notify = bench.journal().on_committed](const Batch& batch) {
+    notify(batch);
+    say_events(batch);
+  };
+  // A slow disk or estimator is dealt with by pausing, which a restart would not improve on.
+  const auto control_is_alive = [&] {
+    const std::vector<std::string> stalled = control.stalled_lanes(kStalledAfterS);
+    return std::all_of(stalled.begin(), stalled.end(),
+                       [](const std::string& lane) { return lane == "store" || lane == "analysis"; });
+  };
+  const auto is_healthy = [&] { return control_is_alive() && bench.journal().obstacle().empty(); };
+
+  std::atomic<bool> stopping = false;
+  std::list<Alerter> alerters;
+  Heartbeat heartbeat(config.alerts, is_healthy, stopping);
+  ThreadedExecutor outgoing(clock);
+  for (const std::string& target : config.alerts.targets()) {
+    outgoing.add(target,
+                 alerters.emplace_back(target, config.alerts, config.name, store, bench.journal(), clock, stopping));
+  }
+  if (!config.alerts.heartbeat_url.empty()) outgoing.add("heartbeat", heartbeat);
+
+  for (const Channel& channel : bench.rack().channels()) {
+    for (const std::string& warning : channel.status().warnings) say("warning: " + channel.name() + ": " + warning);
+  }
+  door.open(bench, {is_healthy});
+  control.start();
+  outgoing.start();
+  say("Listening on " + door.url() + "; the token is in " + (store.folder() / Auth::kTokenFile).string());
+  door.wait_for_stop(control_is_alive);
+
+  // Outputs first: a request in progress may take seconds to end.
+  stopping = true;
+  control.stop_lanes_other_than({"store", "analysis"});
+  const bool all_off = bench.rack().shut_down();
+  door.close();
+  control.stop();
+  outgoing.stop();
+  const bool saved = bench.save_and_close();
+  if (!all_off) say("error: an output could not be verified to be off");
+  if (!saved) say("error: the last records could not be saved: " + bench.journal().write_error());
+  return all_off && saved ? 0 : 1;
+}
+
+}  // namespace cellbench

@@ -1,0 +1,82 @@
+// What a run has recorded.
+#include <fmt/format.h>
+
+#include "core/json.h"
+#include "daemon/http/run_lookup.h"
+#include "daemon/store/export.h"
+#include "daemon/store/samples.h"
+
+namespace cellbench {
+namespace {
+
+Response export_run(Bench& bench, const Call& call) {
+  const int64_t id = existing_run_id(bench, call);
+  BdfExport samples(bench.store(), id, call.number("from_s", -kUnlimited), call.number("to_s", kUnlimited));
+  return {.content_type = "text/csv; charset=utf-8",
+          .headers = {{"Content-Disposition", fmt::format("attachment; filename=\"run-{}.bdf.csv\"", id)}},
+          .stream = [samples](std::string& out) mutable { return samples.next(out); }};
+}
+
+Json series(Database& database, int64_t id, const Call& call) {
+  const double end_s = find_run(database, id).value().progress.duration_s + 1e-6;
+  const double to_s = call.number("to_s", end_s, -1e12, 1e12);
+  const double from_s = call.number("from_s", std::max(0.0, to_s - call.number("last_s", kUnlimited, 0)), -1e12, to_s);
+  const auto envelopes =
+      read_envelopes(database, id, from_s, to_s, static_cast<int>(call.number("points", 1000, 1, 4000)));
+  Json result = {{"from_s", from_s}, {"to_s", to_s}, {"time_s", Json::array()}};
+  for (const Envelope& envelope : envelopes) result["time_s"].push_back(envelope.time_s);
+  static constexpr const char* kColumns[] = {"voltage_v", "current_a", "temperature_c", "ambient_c"};
+  for (size_t column = 0; column < std::size(kColumns); ++column) {
+    Json lows = Json::array();
+    Json highs = Json::array();
+    for (const Envelope& envelope : envelopes) {
+      lows.push_back(envelope.min[column]);
+      highs.push_back(envelope.max[column]);
+    }
+    result[kColumns[column]] = {{"min", std::move(lows)}, {"max", std::move(highs)}};
+  }
+  return result;
+}
+
+}  // namespace
+
+void add_result_routes(Api& api) {
+  Bench& bench = api.bench;
+  const auto reading = [&bench](auto describe) {
+    return [&bench, describe](const Call& call) {
+      const int64_t id = existing_run_id(bench, call);
+      return json_response(bench.store().read([&](Database& database) { return describe(database, id, call); }));
+    };
+  };
+  const std::pair<std::string, const char*> tables[] = {
+      {"steps", "Each step's charge, energy and end"},
+      {"cycles", "Each cycle's charge, energy and efficiencies"},
+      {"checkpoints", "What the checkpoints measured"},
+      {"estimates", "What the estimators said"},
+      {"events", "Every operator action, fault and recovery"},
+      {"gaps", "The times without samples"},
+      {"protocols", "Each version of the protocol, with its parameters, files and cell"}};
+  for (const auto& entry : tables) {
+    api.add({"GET",
+             "/runs/{id}/" + entry.first,
+             entry.second,
+             reading([table = entry.first](Database& database, int64_t id, const Call& call) {
+               return list_of_run(database, table, id, call.page());
+             }),
+             {"after", "limit", "order"}});
+  }
+  api.add({"GET", "/runs/{id}/validation", "Estimators and baselines, scored against the checkpoints",
+           reading([](Database& database, int64_t id, const Call&) { return describe_validation(database, id); })});
+  api.add({"GET",
+           "/runs/{id}/series",
+           "Minima and maxima over time, for plots",
+           reading(series),
+           {"from_s", "to_s", "last_s", "points"}});
+  api.add({"GET",
+           "/runs/{id}/export",
+           "The samples as BDF CSV",
+           [&](const Call& call) { return export_run(bench, call); },
+           {"from_s", "to_s"}});
+}
+
+}  // namespace cellbench

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "daemon/http/api.h"
+
+namespace cellbench {
+
+/// The run that the route's {id} names. Throws HttpError if there is none.
+int64_t existing_run_id(Bench& bench, const Call& call);
+/// As stored, with what it is waiting for now.
+nlohmann::json live_run(Bench& bench, int64_t id);
+
+}  // namespace cellbench

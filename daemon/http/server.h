@@ -1,0 +1,34 @@
+#pragma once
+
+#include <memory>
+
+#include "core/address.h"
+#include "daemon/http/message.h"
+
+namespace cellbench {
+
+/// HTTP/1.1 on threads of its own. Sizes, connections and slow clients are bounded.
+class HttpServer {
+ public:
+  /// Runs on a worker thread and may block.
+  using Handler = std::function<Response(const Request&)>;
+
+  /// Binds at once; throws InputError if it cannot.
+  explicit HttpServer(const Address& address);
+  ~HttpServer();
+
+  /// Requests for which `is_urgent` holds have a worker to themselves, so that they never wait behind others.
+  void start(Handler handler, std::function<bool(const Request&)> is_urgent);
+  /// Returns when no handler is running any more.
+  void stop();
+
+  /// With the real port, if 0 was asked for.
+  Address address() const;
+  bool is_loopback() const;
+
+ private:
+  struct Impl;
+  std::unique_ptr<Impl> impl_;
+};
+
+}  // namespace cellbench

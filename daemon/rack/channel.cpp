@@ -1,0 +1,313 @@
+// From sample to set point.
+#include "daemon/rack/channel.h"
+
+#include <algorithm>
+
+#include "core/text.h"
+
+namespace cellbench {
+namespace {
+
+using Phase = Engine::Phase;
+
+constexpr double kIdlePeriodS = 1;
+constexpr double kDryRunRestPeriodS = 20;
+/// A sample this late, or three periods, is a gap: what happened meanwhile was not seen.
+constexpr double kLatestSampleS = 2;
+constexpr double kShortestWatchdogS = 5;
+
+}  // namespace
+
+Channel::Channel(ChannelWiring wiring, const RackServices& services)
+    : wiring_(std::move(wiring)), services_(services), port_(wiring_.cycler), guard_(wiring_.config.limits) {
+  if (wiring_.chamber != nullptr) {
+    wiring_.chamber->attach([this](const Fault& fault) { post({.kind = Command::Kind::trip, .fault = fault}); });
+  }
+  publish();
+}
+
+double Channel::tick(double now_s) {
+  try {
+    take_commands();
+    if (link_.connected() || link_.may_try(now_s)) poll();
+  } catch (const DeviceError& error) {
+    on_device_error(error);
+  } catch (const std::exception& error) {
+    trip({"internal_error", error.what()});
+  }
+  now_s = services_.clock.monotonic_s();
+  ActiveRun* run = current();
+  if (is_running() && !link_.connected()) watch_outage(*run, now_s);
+
+  const bool periodic = now_s - handed_over_at_s_ >= services_.sink.commit_period_s() - 1e-6;
+  if (periodic && is_running()) {
+    const std::string obstacle = services_.sink.obstacle();
+    if (!obstacle.empty()) pause(*run, {"paused_for_storage", obstacle, Severity::alarm});
+  }
+  const bool urgent = own_records_.urgent || (run != nullptr && run->is_urgent());
+  // Before the records go, so that whoever hears that a command is done sees its effect.
+  if (urgent || periodic) publish();
+  if (urgent || (periodic && is_running())) hand_over(run);
+  if (urgent || periodic) handed_over_at_s_ = now_s;
+  return due_s_ = next_wake_s(now_s);
+}
+
+void Channel::poll() {
+  if (!link_.connected()) {
+    port_.connect();
+    link_.opened();
+    ever_connected_ = own_records_.urgent = true;
+    // Reading comes first, to learn what the output did meanwhile; but not if reading is what keeps failing.
+    if (failed_reads_ >= 2) port_.switch_off();
+  }
+  const double now_s = services_.clock.monotonic_s();
+  ++failed_reads_;
+  const CyclerReading reading = port_.read();
+  failed_reads_ = 0;
+  log(link_.answered(now_s));
+  sampled_at_s_ = now_s;
+  Sample sample = sample_from(reading, now_s);
+
+  // Shared, because the run may end, and leave the queue, before this returns.
+  const std::shared_ptr<ActiveRun> run = runs_.empty() ? nullptr : runs_.front();
+  if (is_running() && now_s - due_s_ > std::max(kLatestSampleS, 3 * sample_period_s()))
+    run->lose_sight("the daemon was held up");
+  if (is_running() && sensor_is_silent_ && !run->recovery) run->lose_sight("the temperature reading went stale");
+  const bool was_unseen = run != nullptr && !run->unseen_because.empty();
+  if (was_unseen) {
+    port_.want_off();
+    account_for_gap(*run, &reading, now_s);
+  }
+  if (reading.output_on && !port_.applied().on() && !was_unseen && !alarmed_about_output_) {
+    log(Event{"output_found_on", "the output was on with no step to call for it, and is being switched off",
+              Severity::warning});
+  }
+  if (run != nullptr && run->state() == RunState::queued) try_to_start(*run, now_s);
+
+  if (Verdict fault = judge(sample, reading)) trip(std::move(*fault));
+  if (!port_.applied().on()) switch_off();
+  if (run == nullptr || !run->started || !link_.connected()) return;
+  sample.time_s = run->time_s(now_s);
+  // What was read with the output still on says nothing of the cell at rest, so resuming waits for the next sample.
+  if (is_running() && (port_.applied().on() || (!reading.output_on && !was_unseen))) control(*run, sample);
+  if (!is_over(run->state())) {
+    run->last_seen.update(sample, port_.applied());
+    run->last_seen.watchdog_s = port_.watchdog_s();
+    run->one_way = guard_.one_way;
+  }
+}
+
+Sample Channel::sample_from(const CyclerReading& reading, double now_s) {
+  Sample sample{now_s, reading.voltage_v, reading.current_a, reading.temperature_c};
+  if (wiring_.chamber != nullptr) sample.ambient_c = wiring_.chamber->air_c(now_s);
+  const bool has_sensor = wiring_.sensor != nullptr || port_.info().has_temperature;
+  // With no sensor on the cell, the chamber's air is the only temperature that the limits have.
+  sensor_is_silent_ = !has_sensor && wiring_.chamber != nullptr && !known(sample.ambient_c);
+  if (wiring_.sensor != nullptr) {
+    const std::optional<double> temperature_c = wiring_.sensor->temperature_c(now_s);
+    sample.temperature_c = temperature_c.value_or(kUnknown);
+    sensor_is_silent_ = !temperature_c;
+  }
+  temperature_is_invalid_ = has_sensor && !sensor_is_silent_ && !std::isfinite(sample.temperature_c);
+  remember(sample);
+  return sample;
+}
+
+void Channel::try_to_start(ActiveRun& run, double now_s) {
+  if (!queue_reason(run).empty()) return;
+  if (CellHolder* holder = port_.simulated_cell(); holder != nullptr && !run.cell_is_loaded) {
+    // The sample in hand is of the cell that was there before, so the run starts with the next.
+    holder->load(run.engine.program().cell, run.cell_id);
+    port_.refresh_info();
+    run.cell_is_loaded = true;
+    return wake();
+  }
+  run.start(now_s);
+  run.last_seen = {.serial = port_.info().serial};
+  guard_cell_of(run);
+  run.log({"started", "the run has started"});
+  for (const Problem& warning : run.engine.program().warnings)
+    run.log({"protocol_warning", warning.describe(), Severity::warning});
+  for (const std::string& warning : status().warnings) run.log({"channel_warning", warning, Severity::warning});
+}
+
+void Channel::control(ActiveRun& run, const Sample& sample) {
+  Engine& engine = run.engine;
+  if (run.recovery && !may_resume(run, sample)) return;
+  if (!engine.state().contiguous) {
+    if (engine.phase() == Phase::active && !acquire(run)) return;
+    if (run.unrecorded_s(sample.time_s) > std::max(kLatestSampleS, 3 * sample_period_s())) {
+      run.record_gap(sample.time_s, "the run was held with the output off", 0);
+    }
+  }
+  const bool was_active = engine.phase() == Phase::active;
+  run.take_sample(sample);
+  if (engine.phase() == Phase::active && engine.instruction().step.kind == Step::Kind::meter_sweep &&
+      port_.verified_off()) {
+    if (const auto result = wiring_.eis->measure(name(), engine.instruction().step.sweep)) {
+      engine.take_spectrum(result->spectrum, result->error);
+    }
+  }
+  if (was_active && engine.phase() != Phase::active) release(run);
+  if (go_to_next_step(run)) drive(run, sample);
+}
+
+/// False if the run is no longer running.
+bool Channel::go_to_next_step(ActiveRun& run) {
+  Engine& engine = run.engine;
+  for (;;) {
+    if (engine.phase() == Phase::between) engine.advance();
+    if (const std::string failure = run.collect(); !failure.empty()) {
+      pause(run, {"protocol_failed", failure, Severity::alarm});
+      return false;
+    }
+    if (engine.phase() == Phase::active) return true;
+    if (engine.phase() == Phase::finished) {
+      finish(run, RunState::completed, engine.state().finish_reason);
+      return false;
+    }
+    if (run.pause_at_step_end) {
+      pause(run, {"paused", "paused by an operator at the end of a step"});
+      return false;
+    }
+    if (!acquire(run)) {
+      if (engine.phase() == Phase::between) engine.begin_wait("Wait for " + run.waiting_for, run.next_sample());
+      return true;
+    }
+    engine.begin_step(run.next_sample());
+    own_records_.urgent = true;
+    if (engine.phase() != Phase::active) release(run);
+  }
+}
+
+/// The chamber first and the meter second, always, so that no two runs can each hold what the other waits for.
+bool Channel::acquire(ActiveRun& run) {
+  const Needs needs = run.engine.needs();
+  std::string obstacle;
+  if (wiring_.chamber != nullptr && !run.holds_chamber) {
+    obstacle = wiring_.chamber->request(name(), needs);
+    run.holds_chamber = obstacle.empty();
+  }
+  if (obstacle.empty() && wiring_.eis != nullptr) {
+    if (needs.eis_meter) {
+      obstacle = wiring_.eis->request(name());
+    } else if (wiring_.eis->may_be_connected_to(name())) {
+      obstacle = "the EIS meter to be taken off the cell";
+    }
+  }
+  if (obstacle != run.waiting_for) own_records_.urgent = true;
+  run.waiting_for = std::move(obstacle);
+  return run.waiting_for.empty();
+}
+
+/// At the end of a step. The chamber stays as it is until the run asks for its next step or steps back.
+void Channel::release(ActiveRun& run) {
+  run.holds_chamber = false;
+  if (wiring_.eis != nullptr) wiring_.eis->release(name());
+}
+
+void Channel::drive(ActiveRun& run, const Sample& sample) {
+  const SetPoint set_point = run.engine.set_point();
+  if (!set_point.on()) return switch_off();
+  if (Verdict fault = guard_.check_set_point(set_point)) return trip(std::move(*fault));
+  const bool comes_on = !port_.applied().on();
+  const double watchdog_s = std::max(kShortestWatchdogS, 5 * wiring_.config.sample_period_s);
+  try {
+    port_.drive(set_point, sample.voltage_v, guard_.limits(), watchdog_s);
+  } catch (const DeviceError&) {
+    run.last_seen.update(sample, port_.applied());
+    throw;
+  }
+  if (comes_on) run.engine.load_started_at(run.time_s(sampled_at_s_ = services_.clock.monotonic_s()));
+}
+
+void Channel::pause(ActiveRun& run, const Event& why) {
+  if (&run == current()) {
+    switch_off();
+    release(run);
+    if (wiring_.chamber != nullptr) wiring_.chamber->step_back(name());
+  }
+  run.engine.interrupt("interrupted by a pause");
+  run.pause_at_step_end = false;
+  run.set_state(RunState::paused, why.message);
+  run.log(why);
+}
+
+void Channel::finish(ActiveRun& run, RunState state, const std::string& reason) {
+  const bool was_current = &run == current();
+  if (was_current) {
+    switch_off();
+    release(run);
+    if (wiring_.chamber != nullptr) wiring_.chamber->leave(name());
+  }
+  if (!run.unseen_because.empty()) account_for_gap(run, nullptr, services_.clock.monotonic_s());
+  if (state == RunState::stopped) run.engine.abort("stopped");
+  run.collect();
+  run.set_state(state, reason);
+  run.log({name_of(state), reason});
+
+  const auto place = std::find_if(runs_.begin(), runs_.end(), [&](const auto& other) { return other.get() == &run; });
+  const std::shared_ptr<ActiveRun> ended = *place;
+  runs_.erase(place);
+  // Nobody has changed the cell yet. This is stored first, so that no crash can start the next run on the wrong one.
+  ActiveRun* next = was_current && !wiring_.simulated ? current() : nullptr;
+  if (next != nullptr && next->state() == RunState::queued &&
+      (next->cell_id != run.cell_id ||
+       next->engine.program().cell.definition != run.engine.program().cell.definition)) {
+    pause(*next, {"awaiting_cell", "this run is for another cell: connect it, then resume", Severity::alarm});
+    hand_over(next);
+  }
+  publish();
+  hand_over(&run);
+}
+
+double Channel::sample_period_s() const {
+  const double standard_s = std::max(wiring_.config.sample_period_s, port_.info().min_sample_period_s);
+  if (!is_running()) return std::max(standard_s, kIdlePeriodS);
+  const Engine& engine = runs_.front()->engine;
+  const Step& step = engine.instruction().step;
+  if (services_.dry_run) {
+    const bool only_time = step.ends.size() == 1 && step.ends[0].kind == End::Kind::time;
+    return engine.phase() != Phase::active || (!step.loaded() && only_time) ? kDryRunRestPeriodS : standard_s;
+  }
+  if (engine.phase() != Phase::active) return standard_s;
+  // A whole number of samples to each record, so that records are evenly spaced.
+  const double record_s = step.recording.period_s;
+  const double fastest_s = port_.info().min_sample_period_s;
+  const double samples = std::min(std::ceil(record_s / standard_s - 1e-9), std::floor(record_s / fastest_s + 1e-9));
+  return std::max(record_s / std::max(samples, 1.0), fastest_s);
+}
+
+double Channel::next_wake_s(double now_s) const {
+  if (!link_.connected()) return link_.next_try_s();
+  const double period_s = sample_period_s();
+  const ActiveRun* run = current();
+  if (!is_running() || run->engine.phase() != Phase::active || !run->engine.state().contiguous) return now_s + period_s;
+  // Counted from the step's own time rather than from the last wake, so lateness never adds up.
+  const double into_period_s = std::fmod(run->engine.state().step.duration_s + 1e-6, period_s) - 1e-6;
+  const double wait_s = std::min(period_s - into_period_s, run->engine.next_deadline_in_s());
+  return sampled_at_s_ + std::max(wait_s, port_.info().min_sample_period_s / 4);
+}
+
+void Channel::shut_down() {
+  take_commands();
+  try {
+    if (!link_.connected()) port_.connect();
+    link_.opened();
+    // One more sample, so that the accounts run up to the moment of switching off.
+    if (is_running() && port_.applied().on()) poll();
+  } catch (const DeviceError& error) {
+    on_device_error(error);
+  }
+  ActiveRun* run = current();
+  switch_off();
+  if (is_running()) {
+    if (port_.verified_off() && run->unseen_because.empty()) run->last_seen.applied = {};
+    run->log({"daemon_stopped", "the daemon is stopping; the run goes on when it starts again"});
+  }
+  own_records_.urgent = true;
+  publish();
+  hand_over(run);
+}
+
+}  // namespace cellbench

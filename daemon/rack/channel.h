@@ -1,0 +1,153 @@
+#pragma once
+
+#include <deque>
+
+#include "daemon/rack/active_run.h"
+#include "daemon/rack/channel_status.h"
+#include "daemon/rack/cycler_port.h"
+#include "daemon/rack/eis_station.h"
+#include "daemon/rack/sensor.h"
+#include "daemon/rack/shared_chamber.h"
+#include "protocols/compile.h"
+
+namespace cellbench {
+
+struct ChannelWiring {
+  ChannelConfig config;
+  Cycler& cycler;
+  bool simulated = false;
+  SharedChamber* chamber = nullptr;
+  Sensor* sensor = nullptr;
+  EisStation* eis = nullptr;
+};
+
+/// What all channels of a rack have in common.
+struct RackServices {
+  const Clock& clock;
+  RecordSink& sink;
+  RecoverySettings recovery;
+  /// Samples only as often as the outcome needs, however fast a step asks to record.
+  bool dry_run = false;
+  std::function<double(int64_t run_id, const std::string& name)> outside_signal;
+};
+
+struct Command {
+  enum class Kind {
+    enqueue,
+    pause,
+    pause_at_step_end,
+    resume,
+    stop,
+    skip_step,
+    checkpoint,
+    checkpoint_now,
+    amend,
+    clear_fault,
+    trip
+  };
+
+  Kind kind = Kind::pause;
+  int64_t run_id = 0;
+  std::string argument;  ///< The kind of checkpoint, what an amendment does, or the reason for a stop.
+  std::shared_ptr<ActiveRun> run;
+  std::shared_ptr<const Program> program;
+  ProtocolVersion version;
+  Fault fault;
+  /// Called with the reason if it is refused, and with nothing once its effect is on disk.
+  std::function<void(const std::string& refusal)> done;
+};
+
+/// One cell and its instruments: reads a sample, has the guard judge it, steps the run, and sends the set point.
+/// Its state belongs to its cycler's bus thread. Others reach it through `post` and `status`.
+class Channel final : public Task {
+ public:
+  Channel(ChannelWiring wiring, const RackServices& services);
+
+  static std::string key_of(const std::string& name) { return "channel/" + name; }
+  const std::string& name() const { return wiring_.config.name; }
+
+  // Only before it runs.
+  void restore(const std::string& saved);
+  void restore_run(std::shared_ptr<ActiveRun> run);
+
+  double tick(double now_s) override;
+  /// Switches off and saves, so that the run goes on at the next start. Only after its thread has stopped.
+  void shut_down();
+
+  // For any thread.
+  void post(Command command);
+  ChannelStatus status() const;
+  ChannelAbilities abilities() const;
+
+ private:
+  ActiveRun* current() const { return runs_.empty() ? nullptr : runs_.front().get(); }
+  bool is_running() const { return !runs_.empty() && runs_.front()->state() == RunState::running; }
+
+  // channel.cpp: from sample to set point.
+  void poll();
+  Sample sample_from(const CyclerReading& reading, double now_s);
+  void try_to_start(ActiveRun& run, double now_s);
+  void control(ActiveRun& run, const Sample& sample);
+  bool go_to_next_step(ActiveRun& run);
+  bool acquire(ActiveRun& run);
+  void drive(ActiveRun& run, const Sample& sample);
+  void release(ActiveRun& run);
+  void pause(ActiveRun& run, const Event& why);
+  void finish(ActiveRun& run, RunState state, const std::string& reason);
+  double sample_period_s() const;
+  double next_wake_s(double now_s) const;
+
+  // channel_safety.cpp: faults, lost links and the way back from them.
+  Verdict judge(const Sample& sample, const CyclerReading& reading);
+  void trip(Fault fault);
+  void switch_off();
+  void on_device_error(const DeviceError& error);
+  void account_for_gap(ActiveRun& run, const CyclerReading* found, double now_s);
+  void watch_outage(ActiveRun& run, double now_s);
+  bool may_resume(ActiveRun& run, const Sample& sample);
+  void remember(const Sample& sample);
+
+  // channel_commands.cpp
+  void take_commands();
+  std::string obey(Command& command);
+  std::string obey(Command& command, ActiveRun& run);
+  std::string resume(ActiveRun& run);
+  std::string clear_fault();
+  void adopt(std::shared_ptr<ActiveRun> run);
+  void guard_cell_of(const ActiveRun& run);
+
+  // channel_records.cpp
+  void log(const std::optional<Event>& event);
+  void hand_over(ActiveRun* run);
+  void publish();
+  std::string queue_reason(const ActiveRun& run) const;
+
+  const ChannelWiring wiring_;
+  const RackServices& services_;
+  CyclerPort port_;
+  LinkWatch link_;
+  Guard guard_;
+  Verdict fault_;
+  std::deque<std::shared_ptr<ActiveRun>> runs_;
+
+  bool ever_connected_ = false;
+  int failed_reads_ = 0;
+  bool alarmed_about_output_ = false;
+  bool alarmed_about_current_ = false;
+  bool state_changed_ = false;
+  bool sensor_is_silent_ = false;
+  bool temperature_is_invalid_ = false;
+  double sampled_at_s_ = kUnknown;
+  double due_s_ = kUnlimited;
+  double handed_over_at_s_ = -kUnlimited;
+  std::deque<Sample> recent_;  ///< On the monotonic clock, for the record of a fault.
+  double fault_at_s_ = kUnknown;
+  Batch own_records_;  ///< What is not part of a run.
+
+  mutable std::mutex mutex_;
+  std::vector<Command> commands_;
+  std::atomic<bool> has_commands_ = false;
+  ChannelStatus status_;
+};
+
+}  // namespace cellbench

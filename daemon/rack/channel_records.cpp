@@ -1,0 +1,128 @@
+// What a channel stores, and what it shows to other threads.
+#include "core/json.h"
+#include "daemon/rack/channel.h"
+
+namespace cellbench {
+
+CELLBENCH_JSON(Fault, code, message, stops_chamber, utc_s)
+
+void Channel::log(const std::optional<Event>& event) {
+  if (!event) return;
+  if (ActiveRun* run = current()) return run->log(*event);
+  own_records_.events.push_back({*event, services_.clock.utc_s()});
+  own_records_.urgent = true;
+}
+
+void Channel::hand_over(ActiveRun* run) {
+  Batch batch = run != nullptr ? run->hand_over() : Batch{};
+  batch.source = name();
+  CellHolder* holder = port_.simulated_cell();
+  // With the run's records, so that a faulted run and its channel's latch are never stored one without the other.
+  if (std::exchange(state_changed_, false) || (holder != nullptr && run != nullptr)) {
+    Json state = {{"format", 1}};
+    if (fault_) state["fault"] = *fault_;
+    if (holder != nullptr) state["simulated_cell"] = holder->save();
+    batch.states.emplace_back(key_of(name()), to_text(state));
+  }
+  if (run != nullptr || !batch.states.empty()) services_.sink.submit(std::move(batch));
+  if (!own_records_.urgent || (run != nullptr && run != current())) return;
+  own_records_.source = name();
+  services_.sink.submit(std::exchange(own_records_, {}));
+}
+
+void Channel::restore(const std::string& saved) {
+  if (saved.empty()) return;
+  const Json state = Json::parse(saved);
+  if (state.contains("fault")) {
+    const Fault& fault = fault_.emplace(state["fault"].get<Fault>());
+    if (fault.stops_chamber && wiring_.chamber != nullptr) wiring_.chamber->stop(name());
+  }
+  CellHolder* holder = port_.simulated_cell();
+  if (holder != nullptr && state.contains("simulated_cell")) holder->restore(state["simulated_cell"]);
+  publish();
+}
+
+std::string Channel::queue_reason(const ActiveRun& run) const {
+  if (&run != current()) return "run " + std::to_string(current()->id) + " to end";
+  if (fault_) return "the channel's fault to be cleared";
+  if (services_.clock.utc_s() < run.start_at_utc_s) return "its start time, " + format_utc(run.start_at_utc_s);
+  if (!link_.connected()) return "the cycler to answer";
+  if (!port_.verified_off()) return "the output to be off";
+  if (sensor_is_silent_) return "a temperature reading";
+  const std::string obstacle = services_.sink.obstacle();
+  return obstacle.empty() ? "" : "room to record: " + obstacle;
+}
+
+void Channel::publish() {
+  ChannelStatus status{.name = name(),
+                       .simulated = wiring_.simulated,
+                       .chamber = wiring_.config.chamber.device,
+                       .instrument = port_.info(),
+                       .ever_connected = ever_connected_,
+                       .link_error = link_.error(),
+                       .output_verified_off = link_.connected() && port_.verified_off(),
+                       .fault = fault_};
+  const ActiveRun* run = current();
+  status.state = fault_ ? "faulted" : run != nullptr ? name_of(run->state()) : link_.connected() ? "idle" : "offline";
+  if (port_.info().watchdog == Watchdog::none) {
+    status.warnings.emplace_back("no hardware watchdog: if this PC dies, the output stays on at its last set point");
+  } else if (port_.info().watchdog == Watchdog::declared) {
+    status.warnings.emplace_back("the hardware watchdog is declared in the rack file, and cannot be verified");
+  }
+  if (wiring_.sensor == nullptr && !port_.info().has_temperature) {
+    status.warnings.emplace_back("no temperature sensor on the cell: its temperature limits cannot be enforced");
+  }
+  if (!recent_.empty()) {
+    status.sample = recent_.back();
+    status.sample_utc_s = services_.clock.utc_s() - (services_.clock.monotonic_s() - recent_.back().time_s);
+    status.sample.time_s = run != nullptr && run->started ? run->time_s(recent_.back().time_s) : kUnknown;
+  }
+  for (const auto& queued : runs_) {
+    status.runs.push_back(
+        {queued->id, queued->state() == RunState::queued ? queue_reason(*queued) : queued->waiting_for});
+  }
+  if (run != nullptr && run->started) {
+    const EngineState& state = run->engine.state();
+    status.step = state.step;
+    status.soc = run->engine.soc();
+    const std::vector<Variable>& variables = run->engine.program().variables;
+    for (size_t slot = 0; slot < variables.size(); ++slot) {
+      if (variables[slot].name.find('@') != std::string::npos) continue;
+      status.variables[variables[slot].name] = display(state.variables[slot], variables[slot].dimension).value;
+    }
+  }
+  const std::lock_guard lock(mutex_);
+  status_ = std::move(status);
+}
+
+ChannelStatus Channel::status() const {
+  const std::lock_guard lock(mutex_);
+  return status_;
+}
+
+ChannelAbilities Channel::abilities() const {
+  const CyclerInfo info = status().instrument;
+  ChannelAbilities abilities{.limits = wiring_.config.limits,
+                             .max_voltage_v = info.max_voltage_v,
+                             .max_charge_a = info.max_charge_a,
+                             .max_discharge_a = info.max_discharge_a,
+                             .max_power_w = info.max_power_w,
+                             .min_sample_period_s = info.min_sample_period_s,
+                             .has_temperature = wiring_.sensor != nullptr || info.has_temperature,
+                             .has_chamber = wiring_.chamber != nullptr,
+                             .has_eis_meter = wiring_.eis != nullptr};
+  if (wiring_.chamber != nullptr) {
+    const ChamberInfo chamber = wiring_.chamber->status().info;
+    abilities.min_chamber_c = chamber.min_c;
+    abilities.max_chamber_c = chamber.max_c;
+  }
+  if (wiring_.eis != nullptr) {
+    abilities.min_eis_hz = wiring_.eis->info().min_hz;
+    abilities.max_eis_hz = wiring_.eis->info().max_hz;
+    abilities.max_eis_amplitude_a = wiring_.eis->info().max_amplitude_a;
+  }
+  for (const std::string& estimator : estimator_names()) abilities.outside_signals.push_back("estimate." + estimator);
+  return abilities;
+}
+
+}  // namespace cellbench

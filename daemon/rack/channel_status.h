@@ -1,0 +1,37 @@
+#pragma once
+
+#include "core/records.h"
+#include "daemon/safety/fault.h"
+#include "daemon/store/batch.h"
+#include "drivers/device.h"
+
+namespace cellbench {
+
+struct QueuedRunStatus {
+  int64_t id = 0;
+  std::string waiting_for;
+};
+
+/// A copy of how a channel stands, for other threads.
+struct ChannelStatus {
+  std::string name;
+  std::string state = "offline";  ///< "idle", "offline", "faulted", or its current run's state.
+  bool simulated = false;
+  std::string chamber;
+  CyclerInfo instrument;
+  bool ever_connected = false;
+  std::string link_error;
+  bool output_verified_off = false;
+  Verdict fault;
+  std::vector<std::string> warnings;  ///< Standing ones.
+
+  Sample sample;
+  double sample_utc_s = kUnknown;
+
+  std::vector<QueuedRunStatus> runs;  ///< The current one first.
+  StepRecord step;
+  double soc = kUnknown;
+  std::map<std::string, double> variables;
+};
+
+}  // namespace cellbench

@@ -1,0 +1,133 @@
+#include "daemon/rack/config.h"
+
+#include <fmt/format.h>
+
+#include "core/text.h"
+
+namespace cellbench {
+namespace {
+
+/// Names appear in URLs, and a dot separates a device from its port.
+void check_name(const Node& member) {
+  if (member.key.empty() || member.key.size() > 64 ||
+      lower(member.key).find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789_-") != std::string::npos) {
+    member.fail(fmt::format("\"{}\" cannot be a name", member.key), "Use up to 64 letters, digits, - and _.");
+  }
+}
+
+std::string device_named(const RackConfig& rack, std::string_view name, const Node& node) {
+  std::vector<std::string> names;
+  for (const auto& entry : rack.devices) {
+    if (lower(entry.first) == lower(name)) return entry.first;
+    names.push_back(entry.first);
+  }
+  node.fail(fmt::format("there is no device \"{}\"", name), suggest(name, names));
+}
+
+PortName read_port(const RackConfig& rack, const Node* node) {
+  if (node == nullptr) return {};
+  const std::string_view text = trim(node->as_text());
+  const size_t dot = text.find('.');
+  return {device_named(rack, text.substr(0, dot), *node), dot == std::string::npos ? "" : lower(text.substr(dot + 1)),
+          node->place};
+}
+
+ChannelConfig read_channel(const RackConfig& rack, const Node& member, ChannelConfig channel) {
+  check_name(member);
+  Fields fields(member);
+  channel.name = member.key;
+  channel.cycler = read_port(rack, &fields.required("cycler"));
+  channel.chamber = read_port(rack, fields.optional("chamber"));
+  channel.thermometer = read_port(rack, fields.optional("temperature"));
+  channel.eis_meter = read_port(rack, fields.optional("eis"));
+  channel.multiplexer = read_port(rack, fields.optional("multiplexer"));
+  if (const Node* limits = fields.optional("limits")) channel.limits = channel.limits.tightened(read_limits(*limits));
+  channel.sample_period_s = fields.number("sample_period_s", channel.sample_period_s, 1e-4, 10);
+  channel.requires_temperature |= fields.flag("requires_temperature_sensor", false);
+  fields.finish();
+  if (channel.multiplexer && !channel.eis_meter) member.fail("a multiplexer needs an \"eis\" meter to switch");
+  return channel;
+}
+
+ChamberSettings read_chamber(const Node& node) {
+  Fields fields(node);
+  ChamberSettings settings;
+  settings.tolerance_c = fields.number("tolerance_c", settings.tolerance_c, 0.05, 20);
+  settings.approach_s = fields.number("approach_s", settings.approach_s, 1, 86400);
+  settings.turn_s = fields.number("turn_s", settings.turn_s, 1);
+  fields.finish();
+  return settings;
+}
+
+void read_recovery(const Node& node, RecoverySettings& settings) {
+  Fields fields(node);
+  settings.max_outage_s = fields.number("max_outage_s", settings.max_outage_s, 0);
+  settings.max_chamber_wait_s = fields.number("max_chamber_wait_s", settings.max_chamber_wait_s, 1);
+  fields.finish();
+}
+
+void read_storage(const Node& node, StorageSettings& settings) {
+  Fields fields(node);
+  settings.pause_free_bytes = 1e6 * fields.number("pause_free_mb", settings.pause_free_bytes / 1e6, 1);
+  const double least_mb = settings.pause_free_bytes / 1e6;
+  settings.warn_free_bytes =
+      1e6 * fields.number("warn_free_mb", std::max(settings.warn_free_bytes / 1e6, least_mb), least_mb);
+  fields.finish();
+}
+
+void check_sharing(const RackConfig& rack, Problems& problems) {
+  std::map<std::string, std::string> users;
+  const auto claim = [&](const std::string& what, const std::string& user, const PortName& port,
+                         const std::string& cause) {
+    const auto [entry, is_first] = users.emplace(what, user);
+    if (!is_first && entry->second != user)
+      problems.add({port.place, fmt::format("{} {} already", cause, entry->second)});
+  };
+  for (const ChannelConfig& channel : rack.channels) {
+    if (!channel.eis_meter) continue;
+    const PortName& way = channel.multiplexer;
+    claim("meter " + channel.eis_meter.device, way ? "a multiplexer" : channel.name, channel.eis_meter,
+          "to be shared, an EIS meter needs a \"multiplexer\" on each of its channels; this one is wired to");
+    if (!way) continue;
+    claim("way " + way.device + "." + way.port, channel.name, way, "this way of the multiplexer is wired to");
+    claim("multiplexer " + way.device, channel.eis_meter.device, way, "this multiplexer serves the meter");
+  }
+}
+
+}  // namespace
+
+RackConfig read_rack(const Node& document) {
+  Fields fields(document);
+  fields.format_version(1);
+  RackConfig rack;
+  Problems problems;
+  const auto section = [&](const char* key, auto&& read) {
+    if (const Node* node = fields.optional(key)) problems.attempt([&] { read(*node); });
+  };
+  rack.name = fields.text("name", "cellbench");
+  for (const Node& member : fields.required("devices").as_members()) {
+    problems.attempt([&] { check_name(member); });
+    rack.devices[member.key] = member;
+  }
+  ChannelConfig common;
+  section("limits", [&](const Node& node) { common.limits = read_limits(node); });
+  section("requires_temperature_sensor", [&](const Node& node) { common.requires_temperature = node.as_bool(); });
+  const Node& channels = fields.required("channels");
+  if (channels.as_members().empty()) problems.add({channels.place, "there is no channel"});
+  for (const Node& member : channels.children) {
+    problems.attempt([&] { rack.channels.push_back(read_channel(rack, member, common)); });
+  }
+  section("chambers", [&](const Node& node) {
+    for (const Node& member : node.as_members())
+      rack.chambers[device_named(rack, member.key, member)] = read_chamber(member);
+  });
+  section("recovery", [&](const Node& node) { read_recovery(node, rack.recovery); });
+  section("storage", [&](const Node& node) { read_storage(node, rack.storage); });
+  section("alerts", [&](const Node& node) { rack.alerts = read_alert_settings(node); });
+  check_sharing(rack, problems);
+  problems.attempt([&] { fields.finish(); });
+  problems.throw_if_any();
+  return rack;
+}
+
+}  // namespace cellbench

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <map>
+
+#include "core/document.h"
+#include "core/limits.h"
+#include "daemon/alerts/settings.h"
+#include "daemon/safety/recovery.h"
+#include "daemon/store/journal.h"
+
+namespace cellbench {
+
+/// "device" or "device.port" in a rack file.
+struct PortName {
+  std::string device;  ///< Empty if the channel has none.
+  std::string port;
+  Place place;
+
+  explicit operator bool() const { return !device.empty(); }
+};
+
+struct ChannelConfig {
+  std::string name;
+  PortName cycler;
+  PortName chamber;
+  PortName thermometer;
+  PortName eis_meter;
+  PortName multiplexer;
+  Limits limits;
+  double sample_period_s = 0.1;  ///< Faster if a step records faster; slower if the instrument is.
+  bool requires_temperature = false;
+};
+
+struct ChamberSettings {
+  double tolerance_c = 1;
+  double approach_s = 1200;  ///< The air must get nearer to its target within every such stretch.
+  double turn_s = 86400;     ///< How long a temperature is kept while another run wants a different one.
+};
+
+struct RackConfig {
+  std::string name;
+  std::map<std::string, Node> devices;
+  std::vector<ChannelConfig> channels;
+  std::map<std::string, ChamberSettings> chambers;
+  RecoverySettings recovery;
+  StorageSettings storage;
+  AlertSettings alerts;
+};
+
+/// Throws one InputError with everything that is wrong. What the devices make of their settings is not checked here.
+RackConfig read_rack(const Node& document);
+
+}  // namespace cellbench

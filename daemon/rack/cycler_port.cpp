@@ -1,0 +1,52 @@
+#include "daemon/rack/cycler_port.h"
+
+#include <algorithm>
+
+namespace cellbench {
+
+void CyclerPort::connect() {
+  armed_ = verified_off_ = false;
+  sent_ = {};
+  cycler_.connect();
+  info_ = cycler_.info();
+}
+
+CyclerReading CyclerPort::read() {
+  CyclerReading reading = cycler_.read();
+  verified_off_ = !reading.output_on && !sent_.on();
+  return reading;
+}
+
+void CyclerPort::drive(const SetPoint& set_point, double voltage_v, const Limits& limits, double watchdog_s) {
+  if (!set_point.on()) return switch_off();
+  SetPoint native = set_point;
+  const bool lacks_power = set_point.mode == Mode::power && !info_.has_power_mode;
+  if (lacks_power || (set_point.mode == Mode::resistance && !info_.has_resistance_mode)) {
+    const double current_a = lacks_power ? set_point.value / std::max(voltage_v, 0.1) : -voltage_v / set_point.value;
+    native.mode = Mode::current;
+    native.value = std::clamp(current_a, -set_point.max_discharge_a, set_point.max_charge_a);
+  }
+  // A lease is taken anew each time that the output comes on, in case the instrument was reset while it was off.
+  if (!armed_ || !sent_.on()) {
+    switch_off();
+    cycler_.arm(limits, watchdog_s);
+    armed_ = true;
+    watchdog_s_ = info_.watchdog == Watchdog::armed ? watchdog_s : info_.declared_watchdog_s;
+  }
+  // Noted before it is sent: if the reply is lost, the output may well be on.
+  applied_ = set_point;
+  if (native == sent_) return;
+  sent_ = native;
+  verified_off_ = false;
+  cycler_.apply(native);
+}
+
+void CyclerPort::switch_off() {
+  applied_ = {};
+  if (verified_off_) return;
+  cycler_.switch_off();
+  sent_ = {};
+  verified_off_ = true;
+}
+
+}  // namespace cellbench

@@ -1,0 +1,42 @@
+#pragma once
+
+#include "drivers/device.h"
+
+namespace cellbench {
+
+/// What a channel has told its cycler, and how sure it is of the output. Methods throw DeviceError.
+class CyclerPort {
+ public:
+  explicit CyclerPort(Cycler& cycler) : cycler_(cycler), info_(cycler.info()) {}
+
+  void connect();
+  CyclerReading read();
+  /// Arms the instrument first if need be. A mode that it lacks is reached through the current, at `voltage_v`.
+  void drive(const SetPoint& set_point, double voltage_v, const Limits& limits, double watchdog_s);
+  /// Does nothing if a read-back has shown the output off since it was last on.
+  void switch_off();
+  /// From now on the output is meant to be off, whether or not the instrument can be told.
+  void want_off() { applied_ = {}; }
+  /// The next `drive` programs the protections afresh.
+  void disarm() { armed_ = false; }
+  void doubt_output() { verified_off_ = false; }
+
+  const CyclerInfo& info() const { return info_; }
+  const SetPoint& applied() const { return applied_; }
+  bool verified_off() const { return verified_off_; }
+  /// After this long without a request the instrument switches itself off; 0 if it never does.
+  double watchdog_s() const { return watchdog_s_; }
+  CellHolder* simulated_cell() const { return cycler_.simulated_cell(); }
+  void refresh_info() { info_ = cycler_.info(); }
+
+ private:
+  Cycler& cycler_;
+  CyclerInfo info_;
+  SetPoint applied_;
+  SetPoint sent_;
+  bool armed_ = false;
+  bool verified_off_ = false;
+  double watchdog_s_ = 0;
+};
+
+}  // namespace cellbench

@@ -1,0 +1,77 @@
+#include "daemon/rack/rack.h"
+
+#include <algorithm>
+
+#include "core/text.h"
+
+namespace cellbench {
+
+Rack::Rack(const RackConfig& config, const Devices& devices, RackServices services, Executor& executor)
+    : services_(std::move(services)) {
+  const Clock& clock = services_.clock;
+  RecordSink& sink = services_.sink;
+  const auto bus_of = [&](const PortName& port) { return devices.device(port.device).bus(); };
+  for (const ChannelConfig& channel : config.channels) {
+    const BoundChannel& bound = devices.of(channel.name);
+    const double poll_period_s = services_.dry_run ? 20 : std::max(1.0, channel.sample_period_s);
+    ChannelWiring wiring{channel, *bound.cycler, devices.device(channel.cycler.device).simulated()};
+    if (bound.chamber != nullptr) {
+      const std::string& name = channel.chamber.device;
+      const ChamberSettings settings = config.chambers.contains(name) ? config.chambers.at(name) : ChamberSettings{};
+      const auto [entry, is_new] =
+          chambers_.try_emplace(name, name, *bound.chamber, settings, poll_period_s, clock, sink);
+      wiring.chamber = &entry->second;
+      if (is_new) executor.add(bus_of(channel.chamber), entry->second);
+    }
+    if (bound.thermometer != nullptr) {
+      wiring.sensor = &sensors_.emplace_back(channel.thermometer.device, *bound.thermometer, clock, sink);
+      executor.add(bus_of(channel.thermometer), *wiring.sensor);
+    }
+    if (bound.eis_meter != nullptr) {
+      const std::string& name = channel.eis_meter.device;
+      const auto [entry, is_new] = stations_.try_emplace(name, name, *bound.eis_meter, poll_period_s, clock, sink);
+      wiring.eis = &entry->second;
+      if (bound.relay != nullptr) wiring.eis->add_relay(channel.name, *bound.relay);
+      if (is_new) executor.add(bus_of(channel.eis_meter), entry->second);
+    }
+    Channel& added = channels_.emplace_back(std::move(wiring), services_);
+    executor.add(bus_of(channel.cycler), added);
+    buses_[bus_of(channel.cycler)].push_back(&added);
+  }
+}
+
+Channel* Rack::find(const std::string& name) {
+  for (Channel& channel : channels_) {
+    if (lower(channel.name()) == lower(trim(name))) return &channel;
+  }
+  return nullptr;
+}
+
+std::vector<ChamberStatus> Rack::chambers() const {
+  std::vector<ChamberStatus> statuses;
+  statuses.reserve(chambers_.size());
+  for (const auto& entry : chambers_) statuses.push_back(entry.second.status());
+  return statuses;
+}
+
+bool Rack::shut_down() {
+  {
+    std::vector<std::jthread> threads;
+    threads.reserve(buses_.size());
+    for (const auto& bus : buses_) {
+      threads.emplace_back([&bus] {
+        for (Channel* channel : bus.second) channel->shut_down();
+      });
+    }
+  }
+  for (auto& [name, station] : stations_) {
+    for (const Channel& channel : channels_) station.release(channel.name());
+    station.tick(kUnlimited);
+  }
+  return std::all_of(channels_.begin(), channels_.end(), [](const Channel& channel) {
+    const ChannelStatus status = channel.status();
+    return status.output_verified_off || status.step.number == 0;
+  });
+}
+
+}  // namespace cellbench

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <list>
+
+#include "daemon/rack/channel.h"
+#include "daemon/rack/devices.h"
+#include "daemon/runtime/executor.h"
+
+namespace cellbench {
+
+/// The control side: a task for each channel, chamber, sensor and EIS meter, on the lane of its instrument's bus.
+class Rack {
+ public:
+  Rack(const RackConfig& config, const Devices& devices, RackServices services, Executor& executor);
+
+  /// Null if there is none of that name, in any letter case.
+  Channel* find(const std::string& name);
+  std::list<Channel>& channels() { return channels_; }
+  std::vector<ChamberStatus> chambers() const;
+  /// Switches every output off and hands the state over. Only after the rack's lanes have stopped. One instrument
+  /// that does not answer delays no other. False if an output that a run has used could not be verified to be off.
+  bool shut_down();
+
+ private:
+  RackServices services_;
+  std::map<std::string, SharedChamber> chambers_;
+  std::map<std::string, EisStation> stations_;
+  std::list<Sensor> sensors_;
+  std::list<Channel> channels_;
+  std::map<std::string, std::vector<Channel*>> buses_;
+};
+
+}  // namespace cellbench

@@ -1,0 +1,63 @@
+#include "daemon/runtime/executor.h"
+
+#include <algorithm>
+
+namespace cellbench {
+
+void ThreadedExecutor::add(const std::string& lane, Task& task) {
+  lanes_.try_emplace(lane, clock_).first->second.loop.add(task);
+}
+
+void ThreadedExecutor::start() {
+  for (auto& entry : lanes_) {
+    Lane& lane = entry.second;
+    lane.progress_s = clock_.monotonic_s();
+    lane.thread = std::thread([this, &lane] {
+      while (!lane.stopping) {
+        const double next_s = lane.loop.run_next();
+        const double now_s = lane.progress_s = clock_.monotonic_s();
+        lane.loop.sleep(std::min(next_s - now_s, 1.0));
+      }
+    });
+  }
+}
+
+void ThreadedExecutor::stop_lanes_other_than(const std::set<std::string>& kept) {
+  for (auto& [name, lane] : lanes_) {
+    lane.stopping = lane.stopping || !kept.contains(name);
+    lane.loop.interrupt();
+  }
+  for (auto& [name, lane] : lanes_) {
+    if (lane.stopping && lane.thread.joinable()) lane.thread.join();
+  }
+}
+
+std::vector<std::string> ThreadedExecutor::stalled_lanes(double longest_s) const {
+  std::vector<std::string> stalled;
+  for (const auto& [name, lane] : lanes_) {
+    if (clock_.monotonic_s() - lane.progress_s > longest_s) stalled.push_back(name);
+  }
+  return stalled;
+}
+
+void VirtualExecutor::run_until(double end_s, const std::function<bool()>& done) {
+  while (!done || !done()) {
+    const double next_s = loop_.run_next();
+    if (next_s > end_s) return clock_.advance_to(end_s);
+    clock_.advance_to(next_s);
+  }
+}
+
+void VirtualExecutor::run_paced(double speed, const std::atomic<bool>& stopping) {
+  const SystemClock real;
+  double last_real_s = real.monotonic_s();
+  while (!stopping) {
+    const double real_s = real.monotonic_s();
+    // A machine that cannot keep up runs slower, rather than falling ever further behind.
+    run_until(clock_.monotonic_s() + speed * std::min(real_s - last_real_s, 0.1), [&] { return stopping.load(); });
+    last_real_s = real_s;
+    loop_.sleep(0.02);
+  }
+}
+
+}  // namespace cellbench

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+namespace cellbench {
+
+/// A reason to go to the safe state.
+struct Fault {
+  std::string code;  ///< Such as "overvoltage"; docs/safety.md lists them.
+  std::string message;
+  bool stops_chamber = false;
+  double utc_s = 0;
+};
+
+using Verdict = std::optional<Fault>;
+
+}  // namespace cellbench

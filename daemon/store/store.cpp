@@ -1,0 +1,156 @@
+#include "daemon/store/store.h"
+
+#include <fcntl.h>
+#include <fmt/format.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+#include "core/embedded.h"
+#include "core/errors.h"
+
+namespace cellbench {
+
+std::span<const EmbeddedFile> embedded_schema();
+
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr int64_t kApplicationId = 0x43454C42;  // "CELB"
+constexpr const char* kDamageAdvice =
+    "It has not been changed. Copy the whole folder away, then restore a backup or try `sqlite3 FILE .recover`.";
+
+uintmax_t size_or_zero(const fs::path& path) {
+  std::error_code error;
+  const uintmax_t size = fs::file_size(path, error);
+  return error ? 0 : size;
+}
+
+void sync_to_disk(const fs::path& path) {
+  const int descriptor = ::open(path.c_str(), O_RDONLY | O_CLOEXEC);
+  const bool synced = descriptor >= 0 && fsync(descriptor) == 0;
+  if (descriptor >= 0) close(descriptor);
+  if (!synced) throw StoreError("cannot write " + path.string() + " to disk", false);
+}
+
+/// The tables that resuming depends on. Checking the samples too would take minutes, and is `cellbench verify`.
+void check_small_tables(Database& database) {
+  for (const char* table : {"runs", "saved_states", "protocol_versions"}) {
+    Rows result = database.query(fmt::format("PRAGMA quick_check({})", table));
+    if (result.next() && result.text(0) != "ok") throw StoreError(result.text(0), true);
+  }
+}
+
+}  // namespace
+
+FolderLock::FolderLock(const fs::path& folder) {
+  std::error_code error;
+  fs::create_directories(folder, error);
+  if (error) throw InputError({folder}, "cannot make this folder: " + error.message());
+  descriptor_ = ::open((folder / "lock").c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0600);
+  if (descriptor_ < 0) throw InputError({folder}, "cannot write here: " + std::generic_category().message(errno));
+  if (flock(descriptor_, LOCK_EX | LOCK_NB) != 0) {
+    close(descriptor_);
+    throw InputError({folder}, "another cellbench is using this data folder", "Stop it, or choose another folder.");
+  }
+}
+
+FolderLock::~FolderLock() { close(descriptor_); }
+
+Store::Store(Options options) : options_(std::move(options)) {
+  if (options_.vfs.empty() && size_or_zero(path()) == 0) {
+    // SQLite would take this for a new database, and delete the log.
+    if (size_or_zero(path() + "-wal") > 0) {
+      throw InputError({path()}, "the database is missing or empty, but its write-ahead log is there", kDamageAdvice);
+    }
+    if (options_.access == Database::Access::read)
+      throw InputError({options_.folder}, "there is no cellbench data here");
+  }
+  try {
+    open();
+  } catch (const StoreError& error) {
+    if (writer_) writer_->leave_untouched();
+    if (!error.damaged) throw;
+    throw InputError({path()}, fmt::format("the database is damaged ({})", error.what()), kDamageAdvice);
+  }
+}
+
+void Store::open() {
+  writer_ = std::make_unique<Database>(path(), options_.access, options_.vfs);
+  Database& database = *writer_;
+  const auto latest = static_cast<int64_t>(embedded_schema().size());
+  const int64_t version = database.integer("PRAGMA user_version");
+  const bool is_new = version == 0 && database.integer("SELECT count(*) FROM sqlite_schema") == 0;
+  if (!is_new && database.integer("PRAGMA application_id") != kApplicationId) {
+    throw InputError({path()}, "this is not a cellbench database", "Choose another folder.");
+  }
+  if (version > latest) {
+    throw InputError({path()},
+                     fmt::format("its schema version is {}, and this release knows up to {}", version, latest),
+                     "Upgrade cellbench.");
+  }
+  if (options_.access == Database::Access::read) {
+    if (version == latest) return;
+    throw InputError({path()}, "the database is from an earlier release", "Start `cellbench serve` on it once.");
+  }
+  if (!is_new) check_small_tables(database);
+  database.run_script(
+      fmt::format("PRAGMA auto_vacuum = INCREMENTAL; PRAGMA journal_mode = WAL; PRAGMA synchronous = {}; "
+                  "PRAGMA journal_size_limit = 67108864",
+                  options_.survives_power_cut ? "FULL" : "NORMAL"));
+  for (int64_t step = version; step < latest; ++step) {
+    write([&](Database& db) {
+      db.run_script(std::string(embedded_schema()[static_cast<size_t>(step)].content));
+      db.run_script(fmt::format("PRAGMA application_id = {}; PRAGMA user_version = {}", kApplicationId, step + 1));
+    });
+  }
+}
+
+void Store::write(const std::function<void(Database&)>& work) {
+  const std::lock_guard lock(writer_mutex_);
+  try {
+    writer_->run("BEGIN IMMEDIATE");
+    work(*writer_);
+    writer_->run("COMMIT");
+  } catch (...) {
+    writer_->roll_back();
+    throw;
+  }
+}
+
+Store::Reader::Reader(Store& of_store) : store(of_store) {
+  {
+    const std::lock_guard lock(store.readers_mutex_);
+    if (!store.idle_readers_.empty()) {
+      database = std::move(store.idle_readers_.back());
+      store.idle_readers_.pop_back();
+    }
+  }
+  if (!database) database = std::make_unique<Database>(store.path(), Database::Access::read, store.options_.vfs);
+  database->run("BEGIN");
+}
+
+Store::Reader::~Reader() {
+  database->roll_back();
+  const std::lock_guard lock(store.readers_mutex_);
+  store.idle_readers_.push_back(std::move(database));
+}
+
+void Store::back_up(const fs::path& target) {
+  if (fs::exists(target)) throw InputError({target}, "this file exists already", "A backup never overwrites.");
+  // Under another name until it is whole, so that a cut-off copy is never taken for a backup.
+  const fs::path partial = fs::absolute(target.string() + ".partial");
+  std::error_code ignored;
+  fs::remove(partial, ignored);
+  try {
+    Database(path(), Database::Access::read).run("VACUUM INTO ?", partial.string());
+    sync_to_disk(partial);
+  } catch (const StoreError&) {
+    fs::remove(partial, ignored);
+    throw;
+  }
+  fs::rename(partial, target);
+  sync_to_disk(partial.parent_path());
+}
+
+}  // namespace cellbench

@@ -1,0 +1,73 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <memory>
+#include <mutex>
+#include <vector>
+
+#include "daemon/store/database.h"
+
+namespace cellbench {
+
+/// Holds a data folder against a second writer. The system lets go of it however the process ends.
+class FolderLock {
+ public:
+  /// Makes the folder if need be. Throws InputError if it cannot be had.
+  explicit FolderLock(const std::filesystem::path& folder);
+  FolderLock(const FolderLock&) = delete;
+  FolderLock& operator=(const FolderLock&) = delete;
+  ~FolderLock();
+
+ private:
+  int descriptor_ = -1;
+};
+
+/// The database of a data folder. Any thread may call it, but calls block, so control threads go through a Journal.
+class Store {
+ public:
+  static constexpr const char* kFileName = "cellbench.db";
+
+  struct Options {
+    std::filesystem::path folder;
+    Database::Access access = Database::Access::write;
+    bool survives_power_cut = true;  ///< Off for what can be computed again: it saves a sync for each commit.
+    std::string vfs;
+  };
+
+  /// Creates or upgrades the schema. Throws InputError for a database that is damaged, foreign or too new.
+  explicit Store(Options options);
+
+  /// One transaction: all of it is on disk when this returns, or none of it if this throws.
+  void write(const std::function<void(Database&)>& work);
+
+  /// One consistent view, which never holds up a writer.
+  template <class Work>
+  auto read(Work&& work) {
+    const Reader reader(*this);
+    return work(*reader.database);
+  }
+
+  /// A complete copy as of one moment, in a new file.
+  void back_up(const std::filesystem::path& target);
+  const std::filesystem::path& folder() const { return options_.folder; }
+
+ private:
+  struct Reader {
+    explicit Reader(Store& of_store);
+    ~Reader();
+    Store& store;
+    std::unique_ptr<Database> database;
+  };
+
+  void open();
+  std::string path() const { return options_.folder / kFileName; }
+
+  Options options_;
+  std::mutex writer_mutex_;
+  std::unique_ptr<Database> writer_;
+  std::mutex readers_mutex_;
+  std::vector<std::unique_ptr<Database>> idle_readers_;
+};
+
+}  // namespace cellbench

@@ -1,0 +1,7 @@
+#pragma once
+
+namespace cellbench {
+
+const char* software_version();
+
+}  // namespace cellbench
