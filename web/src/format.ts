@@ -13,7 +13,7 @@ export function withUnit(value: Reading | undefined, decimals: number, unit: str
   return value == null ? UNKNOWN : `${fixed(value, decimals)} ${unit}`;
 }
 
-export const twoDigits = (value: number) => String(value).padStart(2, '0');
+const twoDigits = (value: number) => String(value).padStart(2, '0');
 
 /** The two largest units, such as "3 h 05 min". */
 export function duration(time_s: Reading): string {
@@ -25,6 +25,13 @@ export function duration(time_s: Reading): string {
   if (hours === 0) return `${minutes} min ${twoDigits(seconds % 60)} s`;
   if (hours < 24) return `${hours} h ${twoDigits(minutes % 60)} min`;
   return `${Math.floor(hours / 24)} d ${hours % 24} h`;
+}
+
+/** Such as "27:04:09.250". */
+export function clockTime(time_s: number): string {
+  const time_ms = Math.round(time_s * 1000);
+  const minutes = Math.floor(time_ms / 60_000);
+  return `${Math.floor(minutes / 60)}:${twoDigits(minutes % 60)}:${((time_ms % 60_000) / 1000).toFixed(3).padStart(6, '0')}`;
 }
 
 export function utc(utc_s: number): string {

@@ -1,16 +1,13 @@
 import type { Channel } from '../api/types';
-import { duration, sentence, withUnit } from '../format';
+import { duration, sentence } from '../format';
 
 /** Where the channel's run is in its protocol. */
-export function StepLine({ channel: { step, soc_pct } }: { channel: Channel }) {
+export function StepLine({ channel: { step } }: { channel: Channel }) {
   if (!step) return null;
   return (
     <div class="step">
       <p>{step.text || sentence(step.type)}</p>
-      <p class="muted small">
-        Cycle {step.cycle} · step {step.number} · {duration(step.duration_s)} in
-        {soc_pct !== null && ` · SOC ${withUnit(soc_pct, 0, '%')}`}
-      </p>
+      <p class="muted small">Cycle {step.cycle} · step {step.number}, for {duration(step.duration_s)}</p>
     </div>
   );
 }

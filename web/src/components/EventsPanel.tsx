@@ -1,7 +1,7 @@
 import { useCallback, useState } from 'preact/hooks';
 import { api, MAX_ROWS } from '../api/client';
 import type { BenchEvent } from '../api/types';
-import { duration, sentence, utc } from '../format';
+import { clockTime, sentence, UNKNOWN, utc } from '../format';
 import { SLOW_PERIOD_MS, usePoll } from '../hooks/usePoll';
 import { runHref } from '../hooks/useRoute';
 import { Panel } from './Panel';
@@ -10,11 +10,12 @@ import { Table } from './Table';
 const PAGE_ROWS = 100;
 
 function EventRow({ event, ofRun }: { event: BenchEvent; ofRun: boolean }) {
-  const source = event.run_id === null ? event.source : <a href={runHref(event.run_id)}>{event.source || `run ${event.run_id}`}</a>;
+  const source = event.run_id === null ? event.source || 'rack' : <a href={runHref(event.run_id)}>{event.source || `run ${event.run_id}`}</a>;
+  const runTime = event.time_s === null ? UNKNOWN : clockTime(event.time_s).slice(0, -4);
   return (
     <tr>
       <td class="muted time">{utc(event.utc_s)}</td>
-      <td class="nowrap">{ofRun ? duration(event.time_s) : source}</td>
+      <td class="source">{ofRun ? runTime : source}</td>
       <td class="prose">
         {event.severity !== 'info' && <><span class={`badge tone-${event.severity}`}>{event.severity}</span>{' '}</>}
         {sentence(event.message)}

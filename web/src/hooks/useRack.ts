@@ -19,10 +19,12 @@ async function loadRack(): Promise<Rack> {
 /** What every page needs live. */
 export const useRack = (): Polled<Rack> => usePoll(loadRack, LIVE_PERIOD_MS);
 
+export const staleAfter_s = (status: Status) => STALE_AFTER_S * Math.max(1, status.speed);
+
 /** The age of a sample that is too old to trust, by the daemon's clock; otherwise null. */
 export function staleAge_s({ sample, instrument, link_error }: Channel, status: Status): number | null {
   if (!sample) return null;
   const age_s = status.utc_s - sample.utc_s;
-  const allowed_s = STALE_AFTER_S * Math.max(1, status.speed) + 2 * (instrument.min_sample_period_s ?? 0);
+  const allowed_s = staleAfter_s(status) + 2 * (instrument.min_sample_period_s ?? 0);
   return link_error || age_s > allowed_s ? age_s : null;
 }

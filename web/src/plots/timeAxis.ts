@@ -1,5 +1,5 @@
 import type uPlot from 'uplot';
-import { twoDigits } from '../format';
+import { clockTime } from '../format';
 import { axis } from './theme';
 
 const HOUR_S = 3600;
@@ -9,13 +9,6 @@ const TICK_STEPS_S = [
   ...[1, 2, 3, 6, 12].map((hours) => hours * HOUR_S),
   ...[1, 2, 5, 10, 20, 50, 100, 200, 500, 1000].map((days) => days * DAY_S),
 ];
-
-/** Such as "27:04:09.250". */
-export function clockTime(time_s: number): string {
-  const time_ms = Math.round(time_s * 1000);
-  const minutes = Math.floor(time_ms / 60_000);
-  return `${Math.floor(minutes / 60)}:${twoDigits(minutes % 60)}:${((time_ms % 60_000) / 1000).toFixed(3).padStart(6, '0')}`;
-}
 
 function notation(step_s: number): { unit: string; write: (time_s: number) => string } {
   if (step_s >= DAY_S) return { unit: 'days', write: (time_s) => String(time_s / DAY_S) };

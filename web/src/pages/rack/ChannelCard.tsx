@@ -2,6 +2,7 @@ import type { Channel, Run, Status } from '../../api/types';
 import { SourceTag, StateBadge } from '../../components/Badge';
 import { ChannelWarnings, StepLine, WaitingNote } from '../../components/ChannelActivity';
 import { Readings } from '../../components/Readings';
+import { withUnit } from '../../format';
 import { runHref } from '../../hooks/useRoute';
 
 export function ChannelCard({ channel, status, run }: { channel: Channel; status: Status; run: Run | undefined }) {
@@ -28,7 +29,8 @@ export function ChannelCard({ channel, status, run }: { channel: Channel; status
       )}
       <ChannelWarnings channel={channel} />
       <footer class="muted small" title={`Serial: ${serial || 'unknown'}. Watchdog: ${watchdog}.`}>
-        {[model || 'Instrument not identified', channel.chamber && `in ${channel.chamber}`].filter(Boolean).join(' · ')}
+        <span>{[model || 'Instrument not identified', channel.chamber && `in ${channel.chamber}`].filter(Boolean).join(' · ')}</span>
+        {channel.soc_pct !== null && <span class="nowrap">SOC {withUnit(channel.soc_pct, 0, '%')}</span>}
       </footer>
     </article>
   );

@@ -12,6 +12,7 @@ import { type Health, type HealthTrace, healthTraces, latestEstimates } from './
 type Look = Pick<LegendEntry, 'colour' | 'mark'>;
 
 const CYCLE_STEPS = [1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10_000, 50_000];
+const LEGEND_ORDER: Look['mark'][] = ['point', 'ring', 'line', 'dashed', 'dotted'];
 const DASHES: Partial<Record<Look['mark'], number[]>> = { dashed: [6, 4], dotted: [2, 3] };
 
 function seriesOf({ colour, mark }: Look): uPlot.Series {
@@ -20,7 +21,7 @@ function seriesOf({ colour, mark }: Look): uPlot.Series {
     return { stroke, paths: () => null, points: { show: true, size: 9, width: 2, fill: mark === 'point' ? stroke : token('surface') } };
   }
   const dash = DASHES[mark]?.map((length_px) => length_px * devicePixelRatio);
-  return { stroke, width: 1.5, dash, spanGaps: true, points: { show: true, size: 4, fill: stroke } };
+  return { stroke, width: 1.5, dash, spanGaps: true, points: { size: 4, space: 12, fill: stroke } };
 }
 
 function Traces({ traces }: { traces: HealthTrace[] }) {
@@ -49,7 +50,7 @@ function Traces({ traces }: { traces: HealthTrace[] }) {
   return (
     <div class="health">
       <Plot label="State of health by cycle" options={options} data={data} xMin={first - margin} xMax={last + margin} />
-      <Legend entries={entries.reverse()} />
+      <Legend entries={entries.sort((a, b) => LEGEND_ORDER.indexOf(a.mark) - LEGEND_ORDER.indexOf(b.mark))} />
     </div>
   );
 }

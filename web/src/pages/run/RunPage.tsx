@@ -5,7 +5,7 @@ import { Faults } from '../../components/Faults';
 import { Panel } from '../../components/Panel';
 import { sentence } from '../../format';
 import { LIVE_PERIOD_MS, usePoll } from '../../hooks/usePoll';
-import type { Rack } from '../../hooks/useRack';
+import { type Rack, staleAfter_s } from '../../hooks/useRack';
 import { RACK_HREF } from '../../hooks/useRoute';
 import { CheckpointTable } from './CheckpointTable';
 import { HealthPlot } from './HealthPlot';
@@ -22,6 +22,7 @@ export function RunPage({ id, rack, refreshRack }: { id: number; rack: Rack; ref
     return <p class="card empty">{error ? sentence(error.message) : 'Loading…'}<br /><a href={RACK_HREF}>Back to the rack</a></p>;
   }
   const channel = isOver(run) ? undefined : rack.channels.find(({ name }) => name === run.channel);
+  const unrecorded_s = channel?.run_id === id ? (channel.sample?.time_s ?? 0) - run.duration_s : 0;
   const refreshBoth = () => {
     refresh();
     refreshRack();
@@ -30,17 +31,17 @@ export function RunPage({ id, rack, refreshRack }: { id: number; rack: Rack; ref
     <>
       <Faults channels={channel ? [channel] : []} onChange={refreshBoth} />
       <RunHeader run={run} stale={stale} channel={channel} status={rack.status} onChange={refreshBoth} />
-      <RunResults id={id} live={!isOver(run)} />
+      <RunResults id={id} live={!isOver(run)} behind_s={unrecorded_s > staleAfter_s(rack.status) ? unrecorded_s : null} />
     </>
   );
 }
 
-function RunResults({ id, live }: { id: number; live: boolean }) {
+function RunResults({ id, live, behind_s }: { id: number; live: boolean; behind_s: number | null }) {
   // Polled for a finished run too, because the estimators may still be catching up.
   const health = usePoll(useCallback(() => loadHealth(id), [id]), HEALTH_PERIOD_MS);
   return (
     <div class="columns">
-      <SignalsPanel id={id} live={live} />
+      <SignalsPanel id={id} live={live} behind_s={behind_s} />
       <div class="stack">
         <Panel title="State of health" source={health}>{(data) => <HealthPlot health={data} />}</Panel>
         <Panel title="Scores" source={health}>{(data) => <ScoreTable validation={data.validation} />}</Panel>

@@ -2,9 +2,8 @@ import { useCallback, useMemo, useState } from 'preact/hooks';
 import { api } from '../../api/client';
 import type { Gap, Series, TimeRange } from '../../api/types';
 import { Panel } from '../../components/Panel';
-import { count } from '../../format';
+import { clockTime, count, duration } from '../../format';
 import { LIVE_PERIOD_MS, SLOW_PERIOD_MS, usePoll } from '../../hooks/usePoll';
-import { clockTime } from '../../plots/timeAxis';
 import { SignalPlot } from './SignalPlot';
 import { breakAtGaps, SIGNALS } from './signals';
 
@@ -49,7 +48,8 @@ function Plots({ series, gaps, onZoom }: { series: Series; gaps: Gap[]; onZoom: 
   );
 }
 
-export function SignalsPanel({ id, live }: { id: number; live: boolean }) {
+/** `behind_s` is how far the record has fallen behind the channel, as it does during a fault. */
+export function SignalsPanel({ id, live, behind_s }: { id: number; live: boolean; behind_s: number | null }) {
   const [preset, setPreset] = useState(live ? LAST_HOUR : WHOLE_RUN);
   const [zooms, setZooms] = useState<TimeRange[]>([]);
   const range = zooms.at(-1) ?? preset;
@@ -66,6 +66,7 @@ export function SignalsPanel({ id, live }: { id: number; live: boolean }) {
   };
   const tools = (
     <>
+      {behind_s !== null && <span class="badge tone-warning">Last recorded {duration(behind_s)} ago</span>}
       {zooms.length > 0 && <button onClick={() => setZooms(zooms.slice(0, -1))}>Zoom out</button>}
       <div class="segmented" role="group" aria-label="Time range">
         {PRESETS.map(([label, choice]) => (
