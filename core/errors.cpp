@@ -39,9 +39,11 @@ InputError::InputError(std::vector<Problem> problems)
     : std::runtime_error(describe_all(problems)), problems_(std::move(problems)) {}
 
 void Problems::add(Problem problem) {
-  const bool known = std::any_of(problems_.begin(), problems_.end(),
-                                 [&](const Problem& other) { return other.describe() == problem.describe(); });
-  if (!known && problems_.size() < kMaxProblems) problems_.push_back(std::move(problem));
+  if (problems_.size() >= kMaxProblems) return;
+  const bool known = std::any_of(problems_.begin(), problems_.end(), [&](const Problem& other) {
+    return other.cause == problem.cause && other.place.describe() == problem.place.describe();
+  });
+  if (!known) problems_.push_back(std::move(problem));
 }
 
 void Problems::add_all(const InputError& error) {

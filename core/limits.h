@@ -19,6 +19,7 @@ struct Limits {
   double max_one_way_ah = kUnlimited;  ///< Net charge moved in one direction without a break.
   double max_step_s = kUnlimited;      ///< Time under load in one step.
 
+  bool operator==(const Limits&) const = default;
   /// The tighter of the two in every field.
   Limits tightened(const Limits& other) const;
 };

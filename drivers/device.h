@@ -47,6 +47,7 @@ struct CyclerInfo {
   double current_resolution_a = 0;
   double current_error_a = 0;  ///< How far a reading may be from a set point that is being followed.
   double min_sample_period_s = 0.1;
+  double max_sample_period_s = kUnlimited;
   bool has_power_mode = false;  ///< Without a mode, the channel closes that loop through the current.
   bool has_resistance_mode = false;
   bool has_temperature = false;
@@ -59,7 +60,8 @@ struct CyclerReading {
   double current_a = kUnknown;
   double temperature_c = kUnknown;
   bool output_on = false;
-  std::string alarm;  ///< The instrument's own complaint, if it has one.
+  bool lost_power = false;  ///< Its own mains failed, which is an outage to resume from rather than an alarm.
+  std::string alarm;        ///< The instrument's own complaint, if it has one.
 };
 
 /// The cell in a simulated channel, which has no operator to put it there.

@@ -32,17 +32,15 @@ std::string Alerter::deliver(Json alarm) const {
 }
 
 bool Alerter::send_next(std::string& error) {
-  // The one alarm that cannot wait in the database.
-  const std::string write_error = journal_.write_error();
-  if (write_error.empty()) told_of_store_failure_ = false;
-  if (!write_error.empty() && !told_of_store_failure_) {
+  if (const std::optional<Journal::Alarm> stuck = journal_.stuck_alarm_after(sent_from_memory_)) {
+    const Event& event = stuck->logged.event;
     error = deliver({{"id", nullptr},
-                     {"run_id", 0},
-                     {"source", ""},
-                     {"utc_s", clock_.utc_s()},
-                     {"kind", "store_failed"},
-                     {"message", "the database cannot be written (" + write_error + "); runs will pause"}});
-    told_of_store_failure_ = error.empty();
+                     {"run_id", stuck->run_id},
+                     {"source", stuck->source},
+                     {"utc_s", stuck->logged.utc_s},
+                     {"kind", event.kind},
+                     {"message", event.message}});
+    if (error.empty()) sent_from_memory_ = stuck->sequence;
     return true;
   }
   const Json waiting = store_.read([&](Database& database) {

@@ -30,7 +30,7 @@ class Alerter final : public Task {
   const std::atomic<bool>& stopping_;
   Backoff backoff_{1, 300};
   int64_t sent_up_to_ = 0;
-  bool told_of_store_failure_ = false;
+  int64_t sent_from_memory_ = 0;
   bool failing_ = false;
 };
 

@@ -29,11 +29,14 @@ int safe_off_command(const Arguments& arguments) {
     if (result.error.empty() && !arguments.json) fmt::print("{}: off\n", result.name);
   }
   if (arguments.json) fmt::print("{}\n", to_text(list, 2));
+  fmt::print(stderr,
+             "note: a daemon that is still running may switch on again; `cellbench emergency-stop` latches it.\n");
   return all_off ? 0 : 1;
 }
 
 int emergency_stop_command(const Arguments& arguments) {
-  constexpr const char* kAdvice = "Use `cellbench safe-off --rack FILE`, or the rack's own switch.";
+  constexpr const char* kAdvice =
+      "Use the rack's own switch, or end the daemon and run `cellbench safe-off --rack FILE`.";
   const auto read_line = [&](const char* name) {
     try {
       return std::string(trim(read_text_file(arguments.data + "/" + name, 4096)));

@@ -39,10 +39,7 @@ int serve_command(const Arguments& arguments) {
   Store store({.folder = arguments.data});
   ThreadedExecutor control(clock);
   Bench bench(config, devices, store, clock, control, {});
-  bench.journal().on_committed = [notify = bench.journal().on_committed](const Batch& batch) {
-    notify(batch);
-    say_events(batch);
-  };
+  bench.journal().on_taken = say_events;
   // A slow disk or estimator is dealt with by pausing, which a restart would not improve on.
   const auto control_is_alive = [&] {
     const std::vector<std::string> stalled = control.stalled_lanes(kStalledAfterS);

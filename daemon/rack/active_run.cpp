@@ -1,5 +1,7 @@
 #include "daemon/rack/active_run.h"
 
+#include <fmt/format.h>
+
 #include "core/json.h"
 
 namespace cellbench {
@@ -38,10 +40,11 @@ ActiveRun::ActiveRun(const RunRow& row, std::shared_ptr<const Program> program, 
   if (json.contains("recovery")) recovery = json["recovery"].get<Recovery>();
 
   // The wall clock is believed only across a reboot, where there is nothing else.
-  const double elapsed_s = json.at("epoch") == clock.epoch_id()
-                               ? clock.monotonic_s() - json.at("monotonic_s").get<double>()
-                               : clock.utc_s() - json.at("utc_s").get<double>();
+  timed_by_wall_clock = json.at("epoch") != clock.epoch_id();
+  const double elapsed_s = !timed_by_wall_clock ? clock.monotonic_s() - json.at("monotonic_s").get<double>()
+                                                : clock.utc_s() - json.at("utc_s").get<double>();
   origin_s_ = clock.monotonic_s() - (json.at("time_s").get<double>() + std::max(elapsed_s, 1e-3));
+  timed_by_wall_clock = timed_by_wall_clock || json.value("timed_by_wall_clock", false);
   lose_sight("the daemon was not running");
   if (recovery && elapsed_s < -kUtcToleranceS) recovery->length_is_unknown = true;
 }
@@ -86,11 +89,21 @@ void ActiveRun::take_sample(const Sample& sample) {
                                   ? engine.instruction().step.recording
                                   : Recording{std::max(engine.program().recording.period_s, kWaitRecordPeriodS)};
   engine.take_sample(sample);
+  held_ = false;
   covered_until_s_ = sample.time_s;
   if (phase == Phase::between && sample_count_ > 0) return;
   // A step's first and last samples are always kept, and so is the first after a gap.
   if (!is_due(sample, recording) && engine.phase() == phase && !after_gap) return;
   if (after_gap) recorded_step_ = 0;
+  batch_.samples.push_back(last_recorded_ = sample);
+  ++sample_count_;
+}
+
+void ActiveRun::take_held_sample(const Sample& sample) {
+  covered_until_s_ = sample.time_s;
+  const bool changed = std::abs(sample.current_a - last_recorded_.current_a) > 0.01 * engine.program().cell.rated_ah;
+  if (std::exchange(held_, true) && !changed && sample.time_s - last_recorded_.time_s < kWaitRecordPeriodS) return;
+  engine.hold_until(sample.time_s, next_sample());
   batch_.samples.push_back(last_recorded_ = sample);
   ++sample_count_;
 }
@@ -105,6 +118,10 @@ std::string ActiveRun::collect() {
     if (!checkpoint.flag.empty()) {
       log({"checkpoint_flagged", "the " + checkpoint.kind + " checkpoint is not used as truth: " + checkpoint.flag,
            Severity::warning});
+    }
+    if (checkpoint.is_true_capacity()) {
+      log({"checkpoint",
+           fmt::format("the capacity at cycle {} is {:.5g} Ah", checkpoint.cycle, checkpoint.capacity_ah)});
     }
     batch_.checkpoints.push_back(std::move(checkpoint));
   }
@@ -161,6 +178,7 @@ Batch ActiveRun::hand_over() {
                 {"engine", save_state(engine.program(), state)},
                 {"pause_at_step_end", pause_at_step_end},
                 {"holds_chamber", holds_chamber},
+                {"timed_by_wall_clock", timed_by_wall_clock},
                 {"last_seen", last_seen},
                 {"one_way", one_way},
                 {"covered_until_s", covered_until_s_},

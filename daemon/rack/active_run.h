@@ -32,16 +32,19 @@ class ActiveRun {
   const double start_at_utc_s;
   Engine engine;
 
-  bool cell_is_loaded = false;  ///< On a simulated channel.
+  bool cell_is_loaded = false;       ///< On a simulated channel.
+  bool timed_by_wall_clock = false;  ///< The present gap spans a reboot.
   bool started = false;
   bool pause_at_step_end = false;
   bool holds_chamber = false;
+  int failed_resumes = 0;  ///< In a row, each without one good sample under load.
   std::string waiting_for;
   LastSeen last_seen;
   std::string unseen_because;  ///< Not empty from losing sight of the instrument until its next reading.
   std::optional<Recovery> recovery;
   OneWayCount one_way;
 
+  std::string cell_key() const { return cell_id + " " + engine.program().cell.definition; }
   RunState state() const { return state_; }
   const std::string& reason() const { return reason_; }
   void set_state(RunState state, std::string reason = {});
@@ -54,6 +57,8 @@ class ActiveRun {
 
   /// Gives the engine a sample, and records it if it is due.
   void take_sample(const Sample& sample);
+  /// Records a sample now and then while the run is paused, faulted or waiting to resume.
+  void take_held_sample(const Sample& sample);
   /// Moves what the engine has to tell into the records. Returns its failure, if any.
   std::string collect();
   int64_t next_sample() const { return engine.state().step.number == 0 ? 0 : sample_count_; }
@@ -64,6 +69,7 @@ class ActiveRun {
   void amend(std::shared_ptr<const Program> program, ProtocolVersion version);
   void when_stored(std::function<void()> acknowledge);
 
+  bool has_samples() const { return !batch_.samples.empty(); }
   bool is_urgent() const { return batch_.urgent; }
   /// The records since the last call, with the state that goes with them.
   Batch hand_over();
@@ -81,6 +87,7 @@ class ActiveRun {
 
   Batch batch_;
   Sample last_recorded_;
+  bool held_ = false;
   int64_t recorded_step_ = 0;
   int64_t recorded_period_ = 0;
   std::set<std::string> clamped_steps_;

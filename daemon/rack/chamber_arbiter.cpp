@@ -8,10 +8,24 @@
 
 namespace cellbench {
 
-void ChamberArbiter::enter(const std::string& channel, double min_c, double max_c) {
-  Occupant& occupant = occupants_[channel];
-  occupant.min_c = min_c;
-  occupant.max_c = max_c;
+Climate Climate::of(const Program& program) {
+  Climate climate{program.bounds.min_temperature_c, program.bounds.max_temperature_c};
+  for (const Instruction& instruction : program.instructions) {
+    if (instruction.op != Instruction::Op::set_temperature) continue;
+    const std::optional<double> wish_c = instruction.value.constant_value();
+    climate.coldest_wish_c = std::min(climate.coldest_wish_c, wish_c.value_or(climate.min_c));
+    climate.hottest_wish_c = std::max(climate.hottest_wish_c, wish_c.value_or(climate.max_c));
+  }
+  return climate;
+}
+
+std::string ChamberArbiter::objection_to(const Climate& climate) const {
+  for (const auto& [channel, occupant] : occupants_) {
+    if (!climate.bears(occupant.climate) || !occupant.climate.bears(climate)) {
+      return fmt::format("the run on {} to end: one of the two cells cannot bear the other's temperatures", channel);
+    }
+  }
+  return {};
 }
 
 std::vector<std::string> ChamberArbiter::occupants() const {
@@ -27,7 +41,7 @@ bool ChamberArbiter::wants_other(const Occupant& occupant) const {
 
 const ChamberArbiter::Entry* ChamberArbiter::forbids(double chamber_c) const {
   for (const Entry& entry : occupants_) {
-    if (chamber_c < entry.second.min_c || chamber_c > entry.second.max_c) return &entry;
+    if (chamber_c < entry.second.climate.min_c || chamber_c > entry.second.climate.max_c) return &entry;
   }
   return nullptr;
 }
@@ -104,7 +118,7 @@ std::string ChamberArbiter::request(const std::string& channel, const Needs& nee
 
 void ChamberArbiter::step_back(const std::string& channel) {
   const auto found = occupants_.find(channel);
-  if (found != occupants_.end()) found->second = {.min_c = found->second.min_c, .max_c = found->second.max_c};
+  if (found != occupants_.end()) found->second = {found->second.climate};
 }
 
 bool ChamberArbiter::reclaim(const std::string& channel, double chamber_c, double now_s) {

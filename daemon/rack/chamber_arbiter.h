@@ -7,6 +7,17 @@
 
 namespace cellbench {
 
+/// The temperatures that a run's cell can bear, and those that its protocol may ask for.
+struct Climate {
+  double min_c = -kUnlimited;
+  double max_c = kUnlimited;
+  double coldest_wish_c = kUnlimited;
+  double hottest_wish_c = -kUnlimited;
+
+  static Climate of(const Program& program);
+  bool bears(const Climate& other) const { return other.coldest_wish_c >= min_c && other.hottest_wish_c <= max_c; }
+};
+
 /// Decides the temperature of a chamber that several runs share. It reads no clock and does no I/O.
 ///
 /// The temperature changes only while no run is in mid-step. It changes when every run that wanted the old one has
@@ -17,7 +28,10 @@ class ChamberArbiter {
   explicit ChamberArbiter(double turn_s) : turn_s_(turn_s) {}
 
   /// A run's cell is in the chamber from `enter` to `leave`, and no temperature that it cannot bear is chosen.
-  void enter(const std::string& channel, double min_c, double max_c);
+  void enter(const std::string& channel, const Climate& climate) { occupants_[channel].climate = climate; }
+  /// Why such a run must not start yet; empty if it may. Two runs that each want what the other cannot bear would
+  /// wait for each other for ever.
+  std::string objection_to(const Climate& climate) const;
   void leave(const std::string& channel) { occupants_.erase(channel); }
 
   /// Asks to begin or go on with a step. `steady_s` is how long the air has been at the target, or negative.
@@ -37,8 +51,7 @@ class ChamberArbiter {
 
  private:
   struct Occupant {
-    double min_c = 0;
-    double max_c = 0;
+    Climate climate;
     bool active = false;
     double wanted_c = kUnknown;
     bool in_step = false;

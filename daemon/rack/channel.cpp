@@ -15,6 +15,7 @@ constexpr double kDryRunRestPeriodS = 20;
 /// A sample this late, or three periods, is a gap: what happened meanwhile was not seen.
 constexpr double kLatestSampleS = 2;
 constexpr double kShortestWatchdogS = 5;
+constexpr int kLastAttempts = 4;
 
 }  // namespace
 
@@ -37,6 +38,7 @@ double Channel::tick(double now_s) {
   }
   now_s = services_.clock.monotonic_s();
   ActiveRun* run = current();
+  if (!link_.connected()) watch_temperature(now_s);
   if (is_running() && !link_.connected()) watch_outage(*run, now_s);
 
   const bool periodic = now_s - handed_over_at_s_ >= services_.sink.commit_period_s() - 1e-6;
@@ -47,7 +49,7 @@ double Channel::tick(double now_s) {
   const bool urgent = own_records_.urgent || (run != nullptr && run->is_urgent());
   // Before the records go, so that whoever hears that a command is done sees its effect.
   if (urgent || periodic) publish();
-  if (urgent || (periodic && is_running())) hand_over(run);
+  if (urgent || (periodic && run != nullptr && (is_running() || run->has_samples()))) hand_over(run);
   if (urgent || periodic) handed_over_at_s_ = now_s;
   return due_s_ = next_wake_s(now_s);
 }
@@ -73,6 +75,11 @@ void Channel::poll() {
   if (is_running() && now_s - due_s_ > std::max(kLatestSampleS, 3 * sample_period_s()))
     run->lose_sight("the daemon was held up");
   if (is_running() && sensor_is_silent_ && !run->recovery) run->lose_sight("the temperature reading went stale");
+  if (is_running() && reading.lost_power && port_.applied().on() && !reading.output_on) {
+    port_.doubt_output();
+    run->lose_sight("the cycler's mains failed");
+  }
+  if (is_running() && reading.output_on && port_.applied().on()) run->failed_resumes = 0;
   const bool was_unseen = run != nullptr && !run->unseen_because.empty();
   if (was_unseen) {
     port_.want_off();
@@ -91,6 +98,7 @@ void Channel::poll() {
   // What was read with the output still on says nothing of the cell at rest, so resuming waits for the next sample.
   if (is_running() && (port_.applied().on() || (!reading.output_on && !was_unseen))) control(*run, sample);
   if (!is_over(run->state())) {
+    if (run->unrecorded_s(sample.time_s) > 0 || was_unseen) record_held(*run, sample);
     run->last_seen.update(sample, port_.applied());
     run->last_seen.watchdog_s = port_.watchdog_s();
     run->one_way = guard_.one_way;
@@ -114,6 +122,9 @@ Sample Channel::sample_from(const CyclerReading& reading, double now_s) {
 }
 
 void Channel::try_to_start(ActiveRun& run, double now_s) {
+  if (!wiring_.simulated && !connected_cell_.empty() && connected_cell_ != run.cell_key()) {
+    return pause(run, {"awaiting_cell", kAwaitingCell, Severity::alarm});
+  }
   if (!queue_reason(run).empty()) return;
   if (CellHolder* holder = port_.simulated_cell(); holder != nullptr && !run.cell_is_loaded) {
     // The sample in hand is of the cell that was there before, so the run starts with the next.
@@ -122,6 +133,7 @@ void Channel::try_to_start(ActiveRun& run, double now_s) {
     run.cell_is_loaded = true;
     return wake();
   }
+  confirm_cell(run);
   run.start(now_s);
   run.last_seen = {.serial = port_.info().serial};
   guard_cell_of(run);
@@ -134,12 +146,9 @@ void Channel::try_to_start(ActiveRun& run, double now_s) {
 void Channel::control(ActiveRun& run, const Sample& sample) {
   Engine& engine = run.engine;
   if (run.recovery && !may_resume(run, sample)) return;
-  if (!engine.state().contiguous) {
-    if (engine.phase() == Phase::active && !acquire(run)) return;
-    if (run.unrecorded_s(sample.time_s) > std::max(kLatestSampleS, 3 * sample_period_s())) {
-      run.record_gap(sample.time_s, "the run was held with the output off", 0);
-    }
-  }
+  const bool resumes = !engine.state().contiguous;
+  if (resumes && engine.phase() == Phase::active && !acquire(run)) return;
+  if (resumes) close_unrecorded_time(run, sample.time_s);
   const bool was_active = engine.phase() == Phase::active;
   run.take_sample(sample);
   if (engine.phase() == Phase::active && engine.instruction().step.kind == Step::Kind::meter_sweep &&
@@ -149,7 +158,21 @@ void Channel::control(ActiveRun& run, const Sample& sample) {
     }
   }
   if (was_active && engine.phase() != Phase::active) release(run);
+  // It may have been held at any instruction, and not only before a step.
+  if (resumes) engine.end_wait();
   if (go_to_next_step(run)) drive(run, sample);
+}
+
+void Channel::close_unrecorded_time(ActiveRun& run, double time_s) {
+  if (run.unrecorded_s(time_s) > std::max(kLatestSampleS, 3 * std::max(sample_period_s(), kIdlePeriodS))) {
+    run.record_gap(time_s, "nothing was recorded while the run was held", 0);
+  }
+}
+
+void Channel::record_held(ActiveRun& run, const Sample& sample) {
+  if (!std::isfinite(sample.voltage_v + sample.current_a) || !services_.sink.obstacle().empty()) return;
+  close_unrecorded_time(run, sample.time_s);
+  run.take_held_sample(sample);
 }
 
 /// False if the run is no longer running.
@@ -249,21 +272,15 @@ void Channel::finish(ActiveRun& run, RunState state, const std::string& reason) 
   const auto place = std::find_if(runs_.begin(), runs_.end(), [&](const auto& other) { return other.get() == &run; });
   const std::shared_ptr<ActiveRun> ended = *place;
   runs_.erase(place);
-  // Nobody has changed the cell yet. This is stored first, so that no crash can start the next run on the wrong one.
-  ActiveRun* next = was_current && !wiring_.simulated ? current() : nullptr;
-  if (next != nullptr && next->state() == RunState::queued &&
-      (next->cell_id != run.cell_id ||
-       next->engine.program().cell.definition != run.engine.program().cell.definition)) {
-    pause(*next, {"awaiting_cell", "this run is for another cell: connect it, then resume", Severity::alarm});
-    hand_over(next);
-  }
   publish();
   hand_over(&run);
 }
 
 double Channel::sample_period_s() const {
-  const double standard_s = std::max(wiring_.config.sample_period_s, port_.info().min_sample_period_s);
-  if (!is_running()) return std::max(standard_s, kIdlePeriodS);
+  const double slowest_s = port_.info().max_sample_period_s;
+  const double standard_s =
+      std::max(std::min(wiring_.config.sample_period_s, slowest_s), port_.info().min_sample_period_s);
+  if (!is_running()) return std::max(standard_s, std::min(kIdlePeriodS, slowest_s));
   const Engine& engine = runs_.front()->engine;
   const Step& step = engine.instruction().step;
   if (services_.dry_run) {
@@ -279,7 +296,7 @@ double Channel::sample_period_s() const {
 }
 
 double Channel::next_wake_s(double now_s) const {
-  if (!link_.connected()) return link_.next_try_s();
+  if (!link_.connected()) return std::min(link_.next_try_s(), now_s + kIdlePeriodS);
   const double period_s = sample_period_s();
   const ActiveRun* run = current();
   if (!is_running() || run->engine.phase() != Phase::active || !run->engine.state().contiguous) return now_s + period_s;
@@ -289,20 +306,30 @@ double Channel::next_wake_s(double now_s) const {
   return sampled_at_s_ + std::max(wait_s, port_.info().min_sample_period_s / 4);
 }
 
-void Channel::shut_down() {
+void Channel::on_stop() {
+  if (std::exchange(shut_down_, true)) return;
   take_commands();
   try {
-    if (!link_.connected()) port_.connect();
-    link_.opened();
     // One more sample, so that the accounts run up to the moment of switching off.
     if (is_running() && port_.applied().on()) poll();
   } catch (const DeviceError& error) {
     on_device_error(error);
   }
-  ActiveRun* run = current();
   switch_off();
+  for (int attempt = 0; attempt < kLastAttempts && port_.may_be_on(); ++attempt) {
+    try {
+      port_.connect();
+      link_.opened();
+      switch_off();
+    } catch (const DeviceError& error) {
+      on_device_error(error);
+    }
+  }
+  ActiveRun* run = current();
+  if (port_.may_be_on())
+    log(Event{"output_not_off", "THE OUTPUT MAY STILL BE ON, and the daemon is stopping", Severity::alarm});
   if (is_running()) {
-    if (port_.verified_off() && run->unseen_because.empty()) run->last_seen.applied = {};
+    if (!port_.may_be_on() && run->unseen_because.empty()) run->last_seen.applied = {};
     run->log({"daemon_stopped", "the daemon is stopping; the run goes on when it starts again"});
   }
   own_records_.urgent = true;

@@ -19,6 +19,7 @@ struct ChannelWiring {
   SharedChamber* chamber = nullptr;
   Sensor* sensor = nullptr;
   EisStation* eis = nullptr;
+  std::map<std::string, const Sensor*> auxiliary;
 };
 
 /// What all channels of a rack have in common.
@@ -55,6 +56,7 @@ struct Command {
   Fault fault;
   /// Called with the reason if it is refused, and with nothing once its effect is on disk.
   std::function<void(const std::string& refusal)> done;
+  bool overtaken = false;
 };
 
 /// One cell and its instruments: reads a sample, has the guard judge it, steps the run, and sends the set point.
@@ -71,8 +73,8 @@ class Channel final : public Task {
   void restore_run(std::shared_ptr<ActiveRun> run);
 
   double tick(double now_s) override;
-  /// Switches off and saves, so that the run goes on at the next start. Only after its thread has stopped.
-  void shut_down();
+  /// Switches off and saves, so that the run goes on at the next start.
+  void on_stop() override;
 
   // For any thread.
   void post(Command command);
@@ -80,6 +82,8 @@ class Channel final : public Task {
   ChannelAbilities abilities() const;
 
  private:
+  static constexpr const char* kAwaitingCell = "this run is for another cell: connect it, then resume";
+
   ActiveRun* current() const { return runs_.empty() ? nullptr : runs_.front().get(); }
   bool is_running() const { return !runs_.empty() && runs_.front()->state() == RunState::running; }
 
@@ -88,6 +92,8 @@ class Channel final : public Task {
   Sample sample_from(const CyclerReading& reading, double now_s);
   void try_to_start(ActiveRun& run, double now_s);
   void control(ActiveRun& run, const Sample& sample);
+  void close_unrecorded_time(ActiveRun& run, double time_s);
+  void record_held(ActiveRun& run, const Sample& sample);
   bool go_to_next_step(ActiveRun& run);
   bool acquire(ActiveRun& run);
   void drive(ActiveRun& run, const Sample& sample);
@@ -99,6 +105,8 @@ class Channel final : public Task {
 
   // channel_safety.cpp: faults, lost links and the way back from them.
   Verdict judge(const Sample& sample, const CyclerReading& reading);
+  Verdict check_always(const Sample& sample);
+  void watch_temperature(double now_s);
   void trip(Fault fault);
   void switch_off();
   void on_device_error(const DeviceError& error);
@@ -114,6 +122,7 @@ class Channel final : public Task {
   std::string resume(ActiveRun& run);
   std::string clear_fault();
   void adopt(std::shared_ptr<ActiveRun> run);
+  void confirm_cell(const ActiveRun& run);
   void guard_cell_of(const ActiveRun& run);
 
   // channel_records.cpp
@@ -130,10 +139,13 @@ class Channel final : public Task {
   Verdict fault_;
   std::deque<std::shared_ptr<ActiveRun>> runs_;
 
+  std::string connected_cell_;  ///< As far as anyone has said; empty if nobody has.
   bool ever_connected_ = false;
   int failed_reads_ = 0;
   bool alarmed_about_output_ = false;
   bool alarmed_about_current_ = false;
+  bool alarmed_about_rise_ = false;
+  bool shut_down_ = false;
   bool state_changed_ = false;
   bool sensor_is_silent_ = false;
   bool temperature_is_invalid_ = false;

@@ -35,9 +35,15 @@ void Channel::take_commands() {
     commands.swap(commands_);
     has_commands_ = false;
   }
+  // Trips go first, so whatever was meant for the time before one must not undo it.
+  bool trip_follows = false;
+  for (auto command = commands.rbegin(); command != commands.rend(); ++command) {
+    trip_follows = trip_follows || command->kind == Kind::trip;
+    command->overtaken = trip_follows && (command->kind == Kind::clear_fault || command->kind == Kind::resume);
+  }
   std::stable_partition(commands.begin(), commands.end(), [](const Command& c) { return c.kind == Kind::trip; });
   for (Command& command : commands) {
-    const std::string refusal = obey(command);
+    const std::string refusal = command.overtaken ? "a new fault has come since this was asked for" : obey(command);
     if (!command.done) continue;
     if (!refusal.empty()) {
       command.done(refusal);
@@ -57,6 +63,8 @@ std::string Channel::obey(Command& command) {
     return {};
   }
   if (command.kind == Kind::enqueue) {
+    // Whoever starts a run on a free channel says by that which cell is on it.
+    if (runs_.empty()) confirm_cell(*command.run);
     adopt(std::move(command.run));
     return {};
   }
@@ -81,7 +89,14 @@ std::string Channel::obey(Command& command, ActiveRun& run) {
     } catch (const InputError& error) {
       return error.what();
     }
+    const Limits before = guard_.limits();
     if (&run == current() && run.started) guard_cell_of(run);
+    if (guard_.limits() != before && port_.applied().on()) {
+      // The instrument takes new protections only as its output comes on.
+      switch_off();
+      run.engine.interrupt("interrupted to set new limits");
+      guard_.note_gap(0);
+    }
     // What it was waiting for may no longer be what it needs.
     if (&run == current() && run.engine.phase() != Engine::Phase::active) release(run);
     run.log({"amended", command.argument});
@@ -123,6 +138,8 @@ std::string Channel::resume(ActiveRun& run) {
   }
   if (const std::string obstacle = services_.sink.obstacle(); !obstacle.empty()) return obstacle;
   if (run.started && !link_.connected()) return "the cycler does not answer: " + link_.error();
+  if (run.reason() == kAwaitingCell) confirm_cell(run);
+  run.failed_resumes = 0;
   run.set_state(run.started ? RunState::running : RunState::queued);
   run.log({"resumed", "resumed by an operator"});
   if (!run.started) return {};
@@ -150,12 +167,18 @@ std::string Channel::clear_fault() {
 }
 
 void Channel::adopt(std::shared_ptr<ActiveRun> run) {
-  if (services_.outside_signal) {
-    run->engine.outside_signal = [this, id = run->id](const std::string& signal) {
-      return services_.outside_signal(id, signal);
-    };
-  }
+  run->engine.outside_signal = [this, id = run->id](const std::string& signal) {
+    if (const auto input = wiring_.auxiliary.find(signal); input != wiring_.auxiliary.end()) {
+      return input->second->temperature_c(sampled_at_s_).value_or(kUnknown);
+    }
+    return services_.outside_signal ? services_.outside_signal(id, signal) : kUnknown;
+  };
   runs_.push_back(std::move(run));
+}
+
+void Channel::confirm_cell(const ActiveRun& run) {
+  connected_cell_ = run.cell_key();
+  own_records_.urgent = state_changed_ = true;
 }
 
 void Channel::restore_run(std::shared_ptr<ActiveRun> run) {
@@ -163,6 +186,7 @@ void Channel::restore_run(std::shared_ptr<ActiveRun> run) {
   ActiveRun& adopted = *runs_.back();
   if (&adopted == current() && adopted.started) {
     guard_cell_of(adopted);
+    if (adopted.last_seen.applied.on()) port_.assume_on();
     const double chamber_c = adopted.engine.state().chamber_c;
     adopted.holds_chamber =
         adopted.holds_chamber && wiring_.chamber != nullptr && wiring_.chamber->reclaim(name(), chamber_c);
@@ -175,10 +199,7 @@ void Channel::guard_cell_of(const ActiveRun& run) {
   const Program& program = run.engine.program();
   guard_ = Guard(program.limits.tightened(wiring_.config.limits), program.cell);
   guard_.one_way = run.one_way;
-  port_.disarm();
-  if (wiring_.chamber != nullptr) {
-    wiring_.chamber->enter(name(), program.bounds.min_temperature_c, program.bounds.max_temperature_c);
-  }
+  if (wiring_.chamber != nullptr) wiring_.chamber->enter(name(), Climate::of(program));
 }
 
 }  // namespace cellbench

@@ -19,7 +19,7 @@ void Channel::hand_over(ActiveRun* run) {
   CellHolder* holder = port_.simulated_cell();
   // With the run's records, so that a faulted run and its channel's latch are never stored one without the other.
   if (std::exchange(state_changed_, false) || (holder != nullptr && run != nullptr)) {
-    Json state = {{"format", 1}};
+    Json state = {{"format", 1}, {"connected_cell", connected_cell_}};
     if (fault_) state["fault"] = *fault_;
     if (holder != nullptr) state["simulated_cell"] = holder->save();
     batch.states.emplace_back(key_of(name()), to_text(state));
@@ -33,6 +33,7 @@ void Channel::hand_over(ActiveRun* run) {
 void Channel::restore(const std::string& saved) {
   if (saved.empty()) return;
   const Json state = Json::parse(saved);
+  read_field(state, "connected_cell", connected_cell_);
   if (state.contains("fault")) {
     const Fault& fault = fault_.emplace(state["fault"].get<Fault>());
     if (fault.stops_chamber && wiring_.chamber != nullptr) wiring_.chamber->stop(name());
@@ -49,6 +50,10 @@ std::string Channel::queue_reason(const ActiveRun& run) const {
   if (!link_.connected()) return "the cycler to answer";
   if (!port_.verified_off()) return "the output to be off";
   if (sensor_is_silent_) return "a temperature reading";
+  if (wiring_.chamber != nullptr) {
+    std::string objection = wiring_.chamber->objection_to(Climate::of(run.engine.program()));
+    if (!objection.empty()) return objection;
+  }
   const std::string obstacle = services_.sink.obstacle();
   return obstacle.empty() ? "" : "room to record: " + obstacle;
 }
@@ -61,6 +66,7 @@ void Channel::publish() {
                        .ever_connected = ever_connected_,
                        .link_error = link_.error(),
                        .output_verified_off = link_.connected() && port_.verified_off(),
+                       .output_may_be_on = port_.may_be_on(),
                        .fault = fault_};
   const ActiveRun* run = current();
   status.state = fault_ ? "faulted" : run != nullptr ? name_of(run->state()) : link_.connected() ? "idle" : "offline";
@@ -122,6 +128,7 @@ ChannelAbilities Channel::abilities() const {
     abilities.max_eis_amplitude_a = wiring_.eis->info().max_amplitude_a;
   }
   for (const std::string& estimator : estimator_names()) abilities.outside_signals.push_back("estimate." + estimator);
+  for (const auto& input : wiring_.auxiliary) abilities.outside_signals.push_back(input.first);
   return abilities;
 }
 

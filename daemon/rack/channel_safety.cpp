@@ -10,6 +10,9 @@ namespace {
 
 constexpr size_t kRecentSamples = 50;
 constexpr double kAftermathS = 10;
+constexpr int kMostFailedResumes = 10;
+/// After a longer outage, air that is at its target says nothing of where it has been.
+constexpr double kBriefOutageS = 600;
 
 /// With the fault at time 0.
 std::string samples_around(const std::deque<Sample>& samples, double fault_at_s, const Fault& fault) {
@@ -27,15 +30,33 @@ void Channel::remember(const Sample& sample) {
   if (recent_.size() == kRecentSamples) recent_.pop_front();
   recent_.push_back(sample);
   if (fault_ && sample.time_s - fault_at_s_ >= kAftermathS) {
-    log(Event{"fault_aftermath", "the samples around the fault", Severity::info,
+    log(Event{"fault_aftermath", "the samples from before and after the fault are kept with this event", Severity::info,
               samples_around(recent_, fault_at_s_, *fault_)});
     fault_at_s_ = kUnknown;
   }
 }
 
+Verdict Channel::check_always(const Sample& sample) {
+  Verdict fault = guard_.check_always(sample, port_.applied(), port_.info());
+  const bool rises = fault && fault->code == "temperature_rise";
+  if (rises && (current() == nullptr || !current()->started)) {
+    // Fingers on the sensor do this whenever a cell is changed, which must not stop the neighbours.
+    if (!alarmed_about_rise_) log(Event{"idle_temperature_rise", fault->message, Severity::alarm});
+    fault.reset();
+  }
+  alarmed_about_rise_ = rises;
+  return fault;
+}
+
+/// With the cycler out of reach, the output may be on, and other instruments may still see the cell.
+void Channel::watch_temperature(double now_s) {
+  if (wiring_.sensor == nullptr && wiring_.chamber == nullptr) return;
+  if (Verdict fault = check_always(sample_from({}, now_s))) trip(std::move(*fault));
+}
+
 Verdict Channel::judge(const Sample& sample, const CyclerReading& reading) {
   const SetPoint& applied = port_.applied();
-  if (Verdict fault = guard_.check_always(sample, applied, port_.info())) return fault;
+  if (Verdict fault = check_always(sample)) return fault;
   if (!is_running()) return std::nullopt;
   const ActiveRun& run = *current();
   if (temperature_is_invalid_)
@@ -117,7 +138,7 @@ void Channel::on_device_error(const DeviceError& error) {
   ActiveRun* run = current();
   const bool was_on = run != nullptr && run->last_seen.applied.on();
   const double watchdog_s = was_on ? run->last_seen.watchdog_s : 0;
-  const std::string consequence = !was_on && port_.verified_off() ? "Its output was off"
+  const std::string consequence = !port_.may_be_on() ? "Its output was not on when last seen"
                                   : watchdog_s > 0
                                       ? fmt::format("Its watchdog should have switched it off after {:g} s", watchdog_s)
                                       : "ITS OUTPUT MAY BE ON, and no watchdog is known to switch it off";
@@ -129,8 +150,17 @@ void Channel::on_device_error(const DeviceError& error) {
 void Channel::account_for_gap(ActiveRun& run, const CyclerReading* found, double now_s) {
   const std::string cause = std::exchange(run.unseen_because, {});
   const double duration_s = run.time_s(now_s) - run.last_seen.sample.time_s;
-  const double estimated_ah = estimate_gap_ah(run.last_seen, found, duration_s, run.engine.program().cell);
+  // Nothing feeds a watchdog through a reboot, so it bounds the time under load whatever the wall clock says.
+  const bool bounded = std::exchange(run.timed_by_wall_clock, false) && run.last_seen.watchdog_s > 0;
+  const double loaded_s = bounded ? std::min(duration_s, run.last_seen.watchdog_s) : duration_s;
+  const double estimated_ah = estimate_gap_ah(run.last_seen, found, loaded_s, run.engine.program().cell);
   guard_.note_gap(estimated_ah);
+  if (found != nullptr) {
+    // If switching off now fails, the next gap starts here.
+    const SetPoint held =
+        run.last_seen.applied.on() ? run.last_seen.applied : SetPoint{Mode::current, found->current_a};
+    run.last_seen.update({run.time_s(now_s), found->voltage_v, found->current_a}, found->output_on ? held : SetPoint{});
+  }
   if (!run.recovery && estimated_ah == 0) return;
   run.engine.note_gap(duration_s, estimated_ah, /*counts_as_rest=*/run.recovery && !run.recovery->length_is_unknown);
   run.record_gap(run.time_s(now_s), cause, estimated_ah);
@@ -182,7 +212,11 @@ bool Channel::may_resume(ActiveRun& run, const Sample& sample) {
       return refuse(fmt::format("the chamber did not come back to {:g} °C", needs.chamber_c));
     }
     run.waiting_for = fmt::format("the chamber to be back at {:g} °C and the cell to soak", needs.chamber_c);
-    if (steady_s < needs.settled_s) return false;
+    const bool was_brief = recovery.back_at_s - recovery.before.sample.time_s <= kBriefOutageS;
+    if (std::min(steady_s, was_brief ? kUnlimited : sample.time_s - recovery.back_at_s) < needs.settled_s) return false;
+  }
+  if (run.engine.set_point().on() && ++run.failed_resumes > kMostFailedResumes) {
+    return refuse("the cycler answers, but fails each time that its output is to come on");
   }
   run.log(
       {"recovered", "the run goes on by itself: the cell, the chamber and the length of the outage are as expected"});

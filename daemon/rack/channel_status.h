@@ -22,6 +22,7 @@ struct ChannelStatus {
   bool ever_connected = false;
   std::string link_error;
   bool output_verified_off = false;
+  bool output_may_be_on = false;
   Verdict fault;
   std::vector<std::string> warnings;  ///< Standing ones.
 

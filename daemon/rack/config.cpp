@@ -41,6 +41,15 @@ ChannelConfig read_channel(const RackConfig& rack, const Node& member, ChannelCo
   channel.thermometer = read_port(rack, fields.optional("temperature"));
   channel.eis_meter = read_port(rack, fields.optional("eis"));
   channel.multiplexer = read_port(rack, fields.optional("multiplexer"));
+  if (const Node* auxiliary = fields.optional("aux")) {
+    for (const Node& input : auxiliary->as_members()) {
+      check_name(input);
+      if (!lower(input.key).ends_with("_c") || input.key.find('-') != std::string::npos) {
+        input.fail("a temperature's name has no - and ends with its unit", "Write, for example, \"tab_c\".");
+      }
+      channel.auxiliary["aux." + lower(input.key)] = read_port(rack, &input);
+    }
+  }
   if (const Node* limits = fields.optional("limits")) channel.limits = channel.limits.tightened(read_limits(*limits));
   channel.sample_period_s = fields.number("sample_period_s", channel.sample_period_s, 1e-4, 10);
   channel.requires_temperature |= fields.flag("requires_temperature_sensor", false);

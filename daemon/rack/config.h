@@ -26,6 +26,7 @@ struct ChannelConfig {
   PortName thermometer;
   PortName eis_meter;
   PortName multiplexer;
+  std::map<std::string, PortName> auxiliary;  ///< More thermometers, by their names in expressions.
   Limits limits;
   double sample_period_s = 0.1;  ///< Faster if a step records faster; slower if the instrument is.
   bool requires_temperature = false;

@@ -5,7 +5,7 @@
 namespace cellbench {
 
 void CyclerPort::connect() {
-  armed_ = verified_off_ = false;
+  verified_off_ = false;
   sent_ = {};
   cycler_.connect();
   info_ = cycler_.info();
@@ -14,6 +14,7 @@ void CyclerPort::connect() {
 CyclerReading CyclerPort::read() {
   CyclerReading reading = cycler_.read();
   verified_off_ = !reading.output_on && !sent_.on();
+  may_be_on_ = !verified_off_;
   return reading;
 }
 
@@ -27,10 +28,10 @@ void CyclerPort::drive(const SetPoint& set_point, double voltage_v, const Limits
     native.value = std::clamp(current_a, -set_point.max_discharge_a, set_point.max_charge_a);
   }
   // A lease is taken anew each time that the output comes on, in case the instrument was reset while it was off.
-  if (!armed_ || !sent_.on()) {
+  if (!sent_.on()) {
     switch_off();
     cycler_.arm(limits, watchdog_s);
-    armed_ = true;
+
     watchdog_s_ = info_.watchdog == Watchdog::armed ? watchdog_s : info_.declared_watchdog_s;
   }
   // Noted before it is sent: if the reply is lost, the output may well be on.
@@ -38,6 +39,7 @@ void CyclerPort::drive(const SetPoint& set_point, double voltage_v, const Limits
   if (native == sent_) return;
   sent_ = native;
   verified_off_ = false;
+  may_be_on_ = true;
   cycler_.apply(native);
 }
 
@@ -47,6 +49,7 @@ void CyclerPort::switch_off() {
   cycler_.switch_off();
   sent_ = {};
   verified_off_ = true;
+  may_be_on_ = false;
 }
 
 }  // namespace cellbench

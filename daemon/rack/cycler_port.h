@@ -17,13 +17,15 @@ class CyclerPort {
   void switch_off();
   /// From now on the output is meant to be off, whether or not the instrument can be told.
   void want_off() { applied_ = {}; }
-  /// The next `drive` programs the protections afresh.
-  void disarm() { armed_ = false; }
+
   void doubt_output() { verified_off_ = false; }
+  void assume_on() { may_be_on_ = true; }
 
   const CyclerInfo& info() const { return info_; }
   const SetPoint& applied() const { return applied_; }
   bool verified_off() const { return verified_off_; }
+  /// It was driven or seen on, and has not been seen off since.
+  bool may_be_on() const { return may_be_on_; }
   /// After this long without a request the instrument switches itself off; 0 if it never does.
   double watchdog_s() const { return watchdog_s_; }
   CellHolder* simulated_cell() const { return cycler_.simulated_cell(); }
@@ -34,8 +36,9 @@ class CyclerPort {
   CyclerInfo info_;
   SetPoint applied_;
   SetPoint sent_;
-  bool armed_ = false;
+
   bool verified_off_ = false;
+  bool may_be_on_ = false;
   double watchdog_s_ = 0;
 };
 

@@ -38,13 +38,16 @@ BoundChannel Devices::bind(const ChannelConfig& channel) {
     }
     return found;
   };
-  const BoundChannel bound{
+  const auto thermometer = [](Device& d, const Binding& b) { return d.thermometer(b); };
+  BoundChannel bound{
       capability(channel.cycler, "cycler", [](Device& d, const Binding& b) { return d.cycler(b); }),
       capability(channel.chamber, "chamber",
                  [](Device& d, const Binding& b) { return b.port.empty() ? d.chamber() : nullptr; }),
-      capability(channel.thermometer, "thermometer", [](Device& d, const Binding& b) { return d.thermometer(b); }),
+      capability(channel.thermometer, "thermometer", thermometer),
       capability(channel.eis_meter, "EIS meter", [](Device& d, const Binding& b) { return d.eis_meter(b); }),
       capability(channel.multiplexer, "relay", [](Device& d, const Binding& b) { return d.relay(b); })};
+  for (const auto& [name, port] : channel.auxiliary)
+    bound.auxiliary[name] = capability(port, "thermometer", thermometer);
   if (channel.requires_temperature && bound.thermometer == nullptr && !bound.cycler->info().has_temperature) {
     throw InputError(channel.cycler.place, "the rack requires a temperature sensor, and this channel has none",
                      "Name one under \"temperature\".");

@@ -14,6 +14,7 @@ struct BoundChannel {
   Thermometer* thermometer = nullptr;
   EisMeter* eis_meter = nullptr;
   Relay* relay = nullptr;
+  std::map<std::string, Thermometer*> auxiliary;
 };
 
 /// A rack's instruments, made and bound to its channels, but not connected.

@@ -27,6 +27,10 @@ Rack::Rack(const RackConfig& config, const Devices& devices, RackServices servic
       wiring.sensor = &sensors_.emplace_back(channel.thermometer.device, *bound.thermometer, clock, sink);
       executor.add(bus_of(channel.thermometer), *wiring.sensor);
     }
+    for (const auto& [name, port] : channel.auxiliary) {
+      wiring.auxiliary[name] = &sensors_.emplace_back(port.device, *bound.auxiliary.at(name), clock, sink);
+      executor.add(bus_of(port), sensors_.back());
+    }
     if (bound.eis_meter != nullptr) {
       const std::string& name = channel.eis_meter.device;
       const auto [entry, is_new] = stations_.try_emplace(name, name, *bound.eis_meter, poll_period_s, clock, sink);
@@ -36,7 +40,6 @@ Rack::Rack(const RackConfig& config, const Devices& devices, RackServices servic
     }
     Channel& added = channels_.emplace_back(std::move(wiring), services_);
     executor.add(bus_of(channel.cycler), added);
-    buses_[bus_of(channel.cycler)].push_back(&added);
   }
 }
 
@@ -55,23 +58,13 @@ std::vector<ChamberStatus> Rack::chambers() const {
 }
 
 bool Rack::shut_down() {
-  {
-    std::vector<std::jthread> threads;
-    threads.reserve(buses_.size());
-    for (const auto& bus : buses_) {
-      threads.emplace_back([&bus] {
-        for (Channel* channel : bus.second) channel->shut_down();
-      });
-    }
-  }
+  for (Channel& channel : channels_) channel.on_stop();
   for (auto& [name, station] : stations_) {
     for (const Channel& channel : channels_) station.release(channel.name());
     station.tick(kUnlimited);
   }
-  return std::all_of(channels_.begin(), channels_.end(), [](const Channel& channel) {
-    const ChannelStatus status = channel.status();
-    return status.output_verified_off || status.step.number == 0;
-  });
+  return std::none_of(channels_.begin(), channels_.end(),
+                      [](const Channel& channel) { return channel.status().output_may_be_on; });
 }
 
 }  // namespace cellbench

@@ -17,8 +17,8 @@ class Rack {
   Channel* find(const std::string& name);
   std::list<Channel>& channels() { return channels_; }
   std::vector<ChamberStatus> chambers() const;
-  /// Switches every output off and hands the state over. Only after the rack's lanes have stopped. One instrument
-  /// that does not answer delays no other. False if an output that a run has used could not be verified to be off.
+  /// Stops whatever its lane has not stopped already. Only after the rack's lanes have ended. False if an output may
+  /// still be on.
   bool shut_down();
 
  private:
@@ -27,7 +27,6 @@ class Rack {
   std::map<std::string, EisStation> stations_;
   std::list<Sensor> sensors_;
   std::list<Channel> channels_;
-  std::map<std::string, std::vector<Channel*>> buses_;
 };
 
 }  // namespace cellbench

@@ -19,7 +19,7 @@ double Sensor::tick(double now_s) {
     temperature_c_ = reading_c;
     read_at_s_ = now_s;
   } catch (const std::exception& error) {
-    event = link_.failed(clock_.monotonic_s(), error.what(), "Its channel stays off meanwhile");
+    event = link_.failed(clock_.monotonic_s(), error.what(), "A channel whose cell it guards stays off meanwhile");
   }
   if (event) sink_.submit({.source = name_, .events = {{*event, clock_.utc_s()}}, .urgent = true});
   return link_.connected() ? now_s + kPollPeriodS : link_.next_try_s();

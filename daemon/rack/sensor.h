@@ -7,7 +7,7 @@
 
 namespace cellbench {
 
-/// A cell's thermometer on another instrument than its cycler, polled on that instrument's bus.
+/// A thermometer on another instrument than the cycler, polled on that instrument's bus.
 class Sensor final : public Task {
  public:
   Sensor(std::string name, Thermometer& device, const Clock& clock, RecordSink& sink)

@@ -6,6 +6,7 @@ namespace cellbench {
 namespace {
 
 constexpr double kLeastProgressC = 0.3;
+constexpr double kLongestBlindS = 600;
 /// Once it has arrived, the air may wander this many tolerances, as when a door is opened.
 constexpr double kSteadyTolerances = 3;
 
@@ -85,6 +86,7 @@ void SharedChamber::poll() {
 
 Verdict SharedChamber::judge(const ChamberReading& reading, double now_s) {
   const bool is_first_reading = !std::isfinite(read_at_s_);
+  if (now_s - read_at_s_ > kLongestBlindS) steady_since_s_ = kUnknown;
   air_c_ = reading.air_c;
   read_at_s_ = now_s;
   // With no run in it, the chamber is the lab's to set by hand.
@@ -149,9 +151,14 @@ ChamberStatus SharedChamber::status() const {
           {stopped_by_.begin(), stopped_by_.end()}};
 }
 
-void SharedChamber::enter(const std::string& channel, double min_c, double max_c) {
+void SharedChamber::enter(const std::string& channel, const Climate& climate) {
   const std::lock_guard lock(mutex_);
-  arbiter_.enter(channel, min_c, max_c);
+  arbiter_.enter(channel, climate);
+}
+
+std::string SharedChamber::objection_to(const Climate& climate) const {
+  const std::lock_guard lock(mutex_);
+  return arbiter_.objection_to(climate);
 }
 
 void SharedChamber::leave(const std::string& channel) {

@@ -37,7 +37,8 @@ class SharedChamber final : public Task {
   ChamberStatus status() const;
 
   // As in ChamberArbiter.
-  void enter(const std::string& channel, double min_c, double max_c);
+  void enter(const std::string& channel, const Climate& climate);
+  std::string objection_to(const Climate& climate) const;
   void leave(const std::string& channel);
   std::string request(const std::string& channel, const Needs& needs);
   void step_back(const std::string& channel);

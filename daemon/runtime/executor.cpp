@@ -18,6 +18,7 @@ void ThreadedExecutor::start() {
         const double now_s = lane.progress_s = clock_.monotonic_s();
         lane.loop.sleep(std::min(next_s - now_s, 1.0));
       }
+      lane.loop.stop_tasks();
     });
   }
 }

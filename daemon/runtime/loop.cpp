@@ -49,6 +49,10 @@ void Loop::sleep(double duration_s) {
   signal_.wait_for(lock, std::chrono::duration<double>(duration_s), [this] { return has_woken_.load(); });
 }
 
+void Loop::stop_tasks() {
+  for (Task* task : tasks_) task->on_stop();
+}
+
 void Loop::interrupt() {
   const std::lock_guard lock(mutex_);
   has_woken_ = true;

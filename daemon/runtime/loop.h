@@ -19,6 +19,8 @@ class Task {
   virtual ~Task() = default;
   /// Returns the monotonic time at which it next wants to run. It may be called sooner. It must not throw.
   virtual double tick(double now_s) = 0;
+  /// The last call on its thread, when a threaded executor stops.
+  virtual void on_stop() {}
   /// Asks for a tick at once. Any thread may call it.
   void wake();
 
@@ -39,6 +41,7 @@ class Loop {
   double run_next();
   /// Sleeps for this long in real time, or until a task is woken.
   void sleep(double duration_s);
+  void stop_tasks();
   /// Ends a sleep.
   void interrupt();
 

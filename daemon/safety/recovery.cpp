@@ -40,8 +40,12 @@ double estimate_gap_ah(const LastSeen& before, const CyclerReading* found, doubl
   double current_a = expected_current_a(before);
   if (found != nullptr && found->output_on && known(found->current_a)) {
     // It has held its last set point all along. That may be a later one than was saved.
-    const bool same_load = before.steady && current_a * found->current_a > 0;
-    current_a = same_load ? (current_a + found->current_a) / 2 : found->current_a;
+    const SetPoint& point = before.applied;
+    const double bound_v = point.mode == Mode::voltage ? point.value
+                           : current_a > 0             ? point.max_voltage_v
+                                                       : point.min_voltage_v;
+    const bool has_tapered = point.on() && std::abs(found->voltage_v - bound_v) < 0.06 * cell.voltage_scale();
+    current_a = has_tapered ? (current_a + found->current_a) / 2 : found->current_a;
   } else if (before.watchdog_s > 0) {
     duration_s = std::min(duration_s, before.watchdog_s);
   } else if (found != nullptr) {

@@ -30,6 +30,10 @@ void Journal::submit(Batch batch) {
   const bool urgent = batch.urgent;
   {
     const std::lock_guard lock(mutex_);
+    for (const LoggedEvent& logged : batch.events) {
+      if (logged.event.severity == Severity::alarm)
+        unwritten_alarms_.push_back({++alarm_count_, batch.run_id, batch.source, logged});
+    }
     queue_.push_back(std::move(batch));
     oldest_queued_s_ = std::min(oldest_queued_s_, clock_.monotonic_s());
     oldest_unwritten_s_ = std::min(oldest_unwritten_s_, oldest_queued_s_);
@@ -51,6 +55,15 @@ std::string Journal::obstacle() const {
 std::string Journal::write_error() const {
   const std::lock_guard lock(mutex_);
   return write_error_;
+}
+
+std::optional<Journal::Alarm> Journal::stuck_alarm_after(int64_t sequence) const {
+  const std::lock_guard lock(mutex_);
+  if (write_error_.empty() && clock_.monotonic_s() - oldest_unwritten_s_ < kLongestBacklogS) return std::nullopt;
+  for (const Alarm& alarm : unwritten_alarms_) {
+    if (alarm.sequence > sequence) return alarm;
+  }
+  return std::nullopt;
 }
 
 void Journal::check_free_space() {
@@ -77,11 +90,17 @@ double Journal::tick(double now_s) {
 
 bool Journal::flush() {
   const std::lock_guard flush_lock(flush_mutex_);
+  std::deque<Batch> taken;
+  int64_t alarms_taken = 0;
   {
     const std::lock_guard lock(mutex_);
-    std::move(queue_.begin(), queue_.end(), std::back_inserter(writing_));
-    queue_.clear();
+    taken.swap(queue_);
+    alarms_taken = alarm_count_;
     oldest_queued_s_ = kUnlimited;
+  }
+  for (Batch& batch : taken) {
+    if (on_taken) on_taken(batch);
+    writing_.push_back(std::move(batch));
   }
   if (writing_.empty()) return true;
   // Writing on into a damaged file could destroy what can still be recovered from it.
@@ -92,6 +111,10 @@ bool Journal::flush() {
     });
   } catch (const StoreError& error) {
     damaged_ = error.damaged;
+    if (write_error().empty()) {
+      log({"store_failed", fmt::format("the database cannot be written ({}); runs will pause", error.what()),
+           Severity::alarm});
+    }
     const std::lock_guard lock(mutex_);
     write_error_ = error.what();
     return false;
@@ -101,6 +124,7 @@ bool Journal::flush() {
     const std::lock_guard lock(mutex_);
     past_error = std::exchange(write_error_, {});
     oldest_unwritten_s_ = oldest_queued_s_;
+    std::erase_if(unwritten_alarms_, [&](const Alarm& alarm) { return alarm.sequence <= alarms_taken; });
   }
   if (!past_error.empty()) {
     log({"store_recovered", "the database can be written again, and nothing was lost. The error was: " + past_error,

@@ -44,6 +44,17 @@ class Journal final : public RecordSink, public Task {
   /// The error of the last commit, if it failed.
   std::string write_error() const;
 
+  struct Alarm {
+    int64_t sequence = 0;
+    int64_t run_id = 0;
+    std::string source;
+    LoggedEvent logged;
+  };
+  /// The first alarm after `sequence` that is held up by a failing or stuck disk, so that it can be sent from memory.
+  std::optional<Alarm> stuck_alarm_after(int64_t sequence) const;
+
+  /// Called on the journal's thread for each batch before it is written, whether or not that will work.
+  std::function<void(const Batch&)> on_taken;
   /// Called on the journal's thread for each batch that is now on disk.
   std::function<void(const Batch&)> on_committed;
 
@@ -63,6 +74,8 @@ class Journal final : public RecordSink, public Task {
 
   mutable std::mutex mutex_;
   std::deque<Batch> queue_;
+  std::deque<Alarm> unwritten_alarms_;
+  int64_t alarm_count_ = 0;
   double oldest_unwritten_s_ = kUnlimited;
   double oldest_queued_s_ = kUnlimited;
   std::string write_error_;

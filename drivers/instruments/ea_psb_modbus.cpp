@@ -32,7 +32,9 @@ constexpr int kStatus = 505;
 constexpr int kActualValues = 507;
 constexpr int kOvervoltage = 550;
 constexpr int kSourceOvercurrent = 553;
+constexpr int kSourceOverpower = 556;
 constexpr int kSinkOvercurrent = 569;
+constexpr int kSinkOverpower = 570;
 constexpr int kAfterOvertemperature = 577;
 
 /// Offsets from kSetValues.
@@ -43,6 +45,9 @@ constexpr double kFullScale = 52428;
 constexpr double kHighestProtection = 0xE147;
 /// Only about half the codes are distinct, so a value may read back a little off.
 constexpr int kReadBackTolerance = 4;
+
+/// How long a state or a reading may take to follow a command. The manuals give no figure, so this is generous.
+constexpr double kLongestLagS = 1;
 
 constexpr uint32_t kOutputOn = 1U << 7U;
 constexpr uint32_t kSinking = 1U << 12U;
@@ -69,10 +74,13 @@ class EaPsb final : public Device, public Cycler {
   EaPsb(Fields& settings, const Clock& clock)
       : link_(ModbusLink::read_settings(settings, /*default_unit=*/0, /*gap_s=*/0.01)),
         clock_(clock),
-        expected_serial_(settings.text("serial")) {
+        expected_serial_(settings.text("serial")),
+        current_error_pct_(settings.number("current_error_pct", 0.2, 0, 5)) {
     info_.model = "EA PSB";
     info_.declared_watchdog_s = settings.number("watchdog_s", 0, 1, 36000);
     info_.watchdog = info_.declared_watchdog_s > 0 ? Watchdog::declared : Watchdog::none;
+    // It drops a socket that is idle for 5 s.
+    info_.max_sample_period_s = info_.declared_watchdog_s > 0 ? std::min(2.0, info_.declared_watchdog_s / 3) : 2;
   }
 
   std::string bus() const override { return link_.address(); }
@@ -95,17 +103,26 @@ class EaPsb final : public Device, public Cycler {
     found.max_power_w = read_rating(kNominalPower);
     found.voltage_resolution_v = 2 * found.max_voltage_v / kFullScale;
     found.current_resolution_a = 2 * found.max_charge_a / kFullScale;
-    found.current_error_a = 0.002 * found.max_charge_a;
+    found.current_error_a = current_error_pct_ / 100 * found.max_charge_a;
     info_ = found;
   }
 
   CyclerReading read() override {
-    const std::vector<uint16_t> actual = link_.read(kActualValues, 3);
+    // The current has no sign of its own, and may lag the status bit that gives it one. So after a reversal, a
+    // reading too large for the new direction is taken again, and once the output is off the last direction stands.
+    std::vector<uint16_t> actual = link_.read(kActualValues, 3);
+    while (written_ && clock_.monotonic_s() < reversed_at_s_ + kLongestLagS &&
+           actual[1] > 1.1 * std::max((*written_)[source_current], (*written_)[sink_current]) + 0.002 * kFullScale) {
+      actual = link_.read(kActualValues, 3);
+    }
     const uint32_t status = read_status();
+    const bool output_on = (status & kOutputOn) != 0;
+    if (output_on) sinking_ = (status & kSinking) != 0;
     const double magnitude_a = info_.max_charge_a * actual[1] / kFullScale;
     return {.voltage_v = info_.max_voltage_v * actual[0] / kFullScale,
-            .current_a = (status & kSinking) != 0 && magnitude_a > 0 ? -magnitude_a : magnitude_a,
-            .output_on = (status & kOutputOn) != 0,
+            .current_a = sinking_ && magnitude_a > 0 ? -magnitude_a : magnitude_a,
+            .output_on = output_on,
+            .lost_power = (status & kPowerFail) != 0,
             .alarm = describe_alarms(status)};
   }
 
@@ -125,6 +142,8 @@ class EaPsb final : public Device, public Cycler {
     protect(kOvervoltage, limits.max_voltage_v / info_.max_voltage_v);
     protect(kSourceOvercurrent, limits.max_charge_a / info_.max_charge_a);
     protect(kSinkOvercurrent, limits.max_discharge_a / info_.max_discharge_a);
+    protect(kSourceOverpower, limits.max_power_w / info_.max_power_w);
+    protect(kSinkOverpower, limits.max_power_w / info_.max_power_w);
     written_.reset();
     on_ = false;
   }
@@ -133,6 +152,7 @@ class EaPsb final : public Device, public Cycler {
     const SetValues wanted = set_values_for(set_point);
     if (!written_) written_ = read_set_values();
     if (wanted != written_) {
+      if (wanted[sinking_ ? sink_current : source_current] == 0) reversed_at_s_ = clock_.monotonic_s();
       SetValues present = *std::exchange(written_, std::nullopt);
       const auto write = [&](SetValue which) {
         if (present[which] != wanted[which]) link_.write(kSetValues + static_cast<int>(which), wanted[which]);
@@ -149,6 +169,7 @@ class EaPsb final : public Device, public Cycler {
     }
     if (on_) return;
     link_.write_coil(kOutputCoil, true);
+    await_output(true);
     on_ = true;
   }
 
@@ -162,10 +183,7 @@ class EaPsb final : public Device, public Cycler {
       link_.write_coil(kRemoteCoil, true);
       link_.write_coil(kOutputCoil, false);
     }
-    for (int attempt = 0; attempt < 10; ++attempt) {
-      if ((read_status() & kOutputOn) == 0) return;
-    }
-    refuse("still has its output on after the off command");
+    await_output(false);
   }
 
  private:
@@ -190,6 +208,15 @@ class EaPsb final : public Device, public Cycler {
   uint32_t read_status() {
     const std::vector<uint16_t> words = link_.read(kStatus, 2);
     return uint32_t{words[0]} << 16U | words[1];
+  }
+
+  void await_output(bool on) {
+    const double give_up_s = clock_.monotonic_s() + kLongestLagS;
+    for (uint32_t status = read_status(); ((status & kOutputOn) != 0) != on; status = read_status()) {
+      if (clock_.monotonic_s() < give_up_s) continue;
+      refuse(on ? "does not switch on; its alarms: " + describe_alarms(status)
+                : "still has its output on after the off command");
+    }
   }
 
   SetValues read_set_values() {
@@ -243,9 +270,12 @@ class EaPsb final : public Device, public Cycler {
   ModbusLink link_;
   const Clock& clock_;
   std::string expected_serial_;
+  double current_error_pct_;
   CyclerInfo info_;
   std::optional<SetValues> written_;
   bool on_ = false;
+  bool sinking_ = false;
+  double reversed_at_s_ = -kUnlimited;
   double ready_at_s_ = 0;
 };
 

@@ -20,6 +20,7 @@ constexpr int kSetPoint = 2782;
 constexpr int kModeInForce = 2814;
 constexpr int kProcessValue = 2820;
 constexpr int kEthernetUnit = 6730;
+constexpr int kProfileAction = 16566;
 constexpr int kProfileState = 16568;
 constexpr int kEvents[] = {16594, 16596, 16598, 16600, 16822, 16824, 16826};
 
@@ -29,6 +30,7 @@ constexpr uint16_t kFahrenheit = 30;
 constexpr uint16_t kOff = 62;
 constexpr uint16_t kOn = 63;
 constexpr uint16_t kProfilePaused = 146;
+constexpr uint16_t kEndProfile = 148;
 constexpr uint16_t kProfileRunning = 149;
 
 int register_setting(Fields& settings, const std::string& key, int fallback) {
@@ -88,8 +90,7 @@ class WatlowF4t final : public Device, public Chamber {
   }
 
   void set_temperature(double target_c) override {
-    const uint16_t profile = read_word(kProfileState);
-    if (profile == kProfileRunning || profile == kProfilePaused) refuse("is running a profile of its own");
+    if (runs_profile()) refuse("is running a profile of its own");
     if (target_c < info_.min_c - 0.01 || target_c > info_.max_c + 0.01) {
       refuse(fmt::format("takes {:g} to {:g} °C, not {:g} °C", info_.min_c, info_.max_c, target_c));
     }
@@ -105,8 +106,22 @@ class WatlowF4t final : public Device, public Chamber {
   }
 
   void switch_off() override {
-    set_word(kModeAskedFor, kOff);
-    if (power_event_ > 0) set_word(kEvents[power_event_ - 1], kOff);
+    // A refusal of one of these must not keep the others from being tried.
+    std::string refusal;
+    const auto attempt = [&](auto&& action) {
+      try {
+        action();
+      } catch (const DeviceError& error) {
+        if (error.kind != DeviceError::Kind::refused) throw;
+        refusal = error.what();
+      }
+    };
+    attempt([&] {
+      if (runs_profile()) link_.write(kProfileAction, kEndProfile);
+    });
+    if (power_event_ > 0) attempt([&] { set_word(kEvents[power_event_ - 1], kOff); });
+    attempt([&] { set_word(kModeAskedFor, kOff); });
+    if (!refusal.empty()) throw DeviceError(DeviceError::Kind::refused, refusal);
     if (read_word(kModeInForce) != kOff) {
       throw DeviceError(DeviceError::Kind::not_ready, link_.address() + " is still controlling after the off command");
     }
@@ -146,6 +161,11 @@ class WatlowF4t final : public Device, public Chamber {
       refuse(fmt::format("gives {} as its temperature unit: it is not using Data Map 1", unit));
     }
     return unit == kFahrenheit;
+  }
+
+  bool runs_profile() {
+    const uint16_t state = read_word(kProfileState);
+    return state == kProfileRunning || state == kProfilePaused;
   }
 
   bool is_controlling() {

@@ -13,6 +13,7 @@ namespace {
 
 /// A limit typed with a few digits, or written back by the compiler with six, still counts as the limit.
 constexpr double kRounding = 1.00001;
+constexpr size_t kMaxUnfoldedBytes = 100'000'000;
 
 }  // namespace
 
@@ -59,15 +60,36 @@ void Builder::emit_assignment(const Node& node, size_t slot, Expression value) {
   assignment.value = std::move(value);
 }
 
+std::string Builder::with_values(std::string text) const {
+  for (size_t open = 0; (open = text.find('{', open)) != std::string::npos; ++open) {
+    const size_t length = text.find('}', open) - open + 1;
+    Problems().attempt([&] {
+      const Expression inner = parse_value(text.substr(open, length), names, {});
+      if (!inner.constant_value() || inner.dimension.truth) return;
+      const bool is_share = inner.dimension == dim::number;
+      text.replace(open, length,
+                   is_share ? Displayed{100 * inner.value, "%"}.text() : display(inner.value, inner.dimension).text());
+    });
+  }
+  return text;
+}
+
 Effects Builder::emit_step(Step step, const Node& node) {
+  if (step.text.size() <= kMaxStepLength) step.text = with_values(step.text);
   check_step(step, node);
   const Effects effects{.charges = step.direction > 0 ? 1 : 0,
                         .discharges = step.direction < 0 ? 1 : 0,
                         .either_way = step.kind == Step::Kind::to_soc ? 1 : 0,
                         .takes_time = true};
+  const std::string source = node.dump();
+  unfolded_bytes_ += source.size() + (step.profile ? 3 * sizeof(double) * step.profile->time_s.size() : 0);
+  if (unfolded_bytes_ > kMaxUnfoldedBytes) {
+    throw TooLarge{
+        {node.place, "the protocol unfolds into more than 100 MB of steps and traces", "Use \"repeat\" or \"times\"."}};
+  }
   Instruction& instruction = emit(Instruction::Op::step, node);
   instruction.step = std::move(step);
-  instruction.fingerprint = hash_text(node.dump());
+  instruction.fingerprint = hash_text(source);
   if (outside_cycles == 0) ordinary_steps.push_back(here() - 1);
   return effects;
 }

@@ -96,6 +96,8 @@ class Builder {
   void count_statement(const Node& node);
 
  private:
+  /// A step's text for the record, with what is constant in braces worked out.
+  std::string with_values(std::string text) const;
   void check_signals(const Expression& expression, const Node& node) const;
   void check_step(const Step& step, const Node& node);
   void check_voltage(const Expression& voltage, const Node& node);
@@ -104,6 +106,7 @@ class Builder {
   std::map<std::string, Node> loaded_;
   std::map<std::string, int> ids_;
   size_t statements_ = 0;
+  size_t unfolded_bytes_ = 0;
 };
 
 // The kinds of statement. Each collects its problems in the builder, or throws InputError.

@@ -62,6 +62,8 @@ void Engine::measure() {
     checkpoint.capacity_ah = step.measured.discharge_ah;
     checkpoint.energy_wh = step.measured.discharge_wh;
     if (step.duration_s <= 0) flag_checkpoint("the discharge ended as it began");
+    // Even if the result is not to be trusted, the cell is now empty.
+    if (step.ended_by == "voltage") state_.cell.below_full_ah = capacity_ah();
   } else if (checkpoint.kind == "ocv") {
     checkpoint.points.push_back(known_only({{"soc_pct", 100 * soc()}, {"voltage_v", last.voltage_v}}));
   } else if (checkpoint.kind == "resistance") {

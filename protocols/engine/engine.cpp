@@ -133,7 +133,7 @@ void Engine::begin_step(int64_t next_sample) {
     if (state_.set_aside.size() == progress.thresholds.size()) progress.thresholds = state_.set_aside;
     state_.set_aside.clear();
   }
-  if (phase() == Phase::waiting) close_record("ready");
+  end_wait();
   if (current.in_cycle && state_.cycle_pending) {
     ++state_.cycle;
     state_.cycle_pending = false;
@@ -157,6 +157,15 @@ void Engine::begin_step(int64_t next_sample) {
 void Engine::begin_wait(const std::string& reason, int64_t next_sample) {
   open_record("wait", reason, next_sample);
   state_.phase = Phase::waiting;
+}
+
+void Engine::end_wait() {
+  if (phase() == Phase::waiting) close_record("ready");
+}
+
+void Engine::hold_until(double time_s, int64_t next_sample) {
+  if (phase() == Phase::between) begin_wait("Held between steps", next_sample);
+  state_.step.end_s = time_s;
 }
 
 void Engine::open_record(const std::string& type, const std::string& text, int64_t next_sample) {
@@ -234,7 +243,7 @@ void Engine::skip_step() {
   if (phase() == Phase::waiting) {
     close_record("skipped");
     if (!state_.return_position) state_.set_aside.clear();
-    ++state_.position;
+    if (instruction().op == Instruction::Op::step) ++state_.position;
   } else if (phase() == Phase::active) {
     end_step("skipped");
   }
@@ -269,7 +278,7 @@ bool Engine::request_checkpoint(const std::string& kind) {
   if (!program_->on_demand.contains(kind)) return false;
   state_.requested_checkpoint = kind;
   // A wait is for the step that was next, which it no longer is.
-  if (phase() == Phase::waiting) close_record("ready");
+  end_wait();
   return true;
 }
 

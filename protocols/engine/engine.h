@@ -48,6 +48,9 @@ class Engine final : private Readings {
   /// `next_sample` is the number of samples recorded so far. A step whose end already holds ends at once.
   void begin_step(int64_t next_sample);
   void begin_wait(const std::string& reason, int64_t next_sample);
+  void end_wait();
+  /// The run is being held with its output off. The time belongs to the step in progress, or else to a wait.
+  void hold_until(double time_s, int64_t next_sample);
   /// The output came on only now, some time after the last sample. That time is not the step's.
   void load_started_at(double time_s) { state_.last.time_s = std::max(state_.last.time_s, time_s); }
   /// The result of a meter's sweep, or why there is none.

@@ -15,6 +15,7 @@ struct StepProgress {
   double level = 0;
   double hold_voltage_v = kUnknown;
   std::vector<double> thresholds;  ///< One for each end.
+  double asked_a = 0;              ///< In the step's direction, during the last interval.
   double since_on_s = 0;           ///< Since the output last came on.
   double passes = 0;               ///< Of a profile.
   Sample before;                   ///< The last sample of the step before.

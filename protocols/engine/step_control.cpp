@@ -167,6 +167,10 @@ void Engine::account(const Sample& sample, double interval_s) {
     state_.cell.throughput_ah += std::abs(current_a) * interval_s / kSecondsPerHour;
 
     const SetPoint point = set_point();
+    const double asked_a = point.mode == Mode::power        ? point.value / voltage_v
+                           : point.mode == Mode::resistance ? -voltage_v / point.value
+                                                            : point.value;
+    progress.asked_a = progress.direction * std::clamp(asked_a, -point.max_discharge_a, point.max_charge_a);
     if (point.mode == Mode::power && !known(progress.hold_voltage_v)) {
       const double asked_w =
           step.profile ? step.profile->power_w[profile_index()] : progress.direction * progress.level;
@@ -208,12 +212,9 @@ bool Engine::voltage_reached(double threshold_v, bool above, bool at_start) cons
   }
   if (beyond_v >= 0) return true;
   // The instrument has gone into voltage limit although our reading is a little short.
-  const double asked_a = constant_current ? progress.level : progress.level / last.voltage_v;
-  const Step::Kind kind = instruction().step.kind;
-  const bool steady = kind == Step::Kind::current || kind == Step::Kind::power || kind == Step::Kind::to_soc;
-  return steady && !known(progress.hold_voltage_v) && progress.direction * side > 0 &&
-         progress.since_on_s > 2 * kSettlingS && beyond_v >= -kRegulationToleranceV * program_->cell.voltage_scale() &&
-         std::abs(last.current_a) < 0.5 * asked_a;
+  return !known(progress.hold_voltage_v) && progress.direction * side > 0 && progress.since_on_s > 2 * kSettlingS &&
+         beyond_v >= -kRegulationToleranceV * program_->cell.voltage_scale() &&
+         std::abs(last.current_a) < 0.5 * progress.asked_a;
 }
 
 bool Engine::has_fired(const End& end, double threshold, bool at_start) {
