@@ -23,12 +23,15 @@ function(cellbench_library name)
 endfunction()
 
 foreach(folder core formats profiles protocols estimators drivers daemon)
-  if(EXISTS "${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt")
-    add_subdirectory(${folder})
-  endif()
+  add_subdirectory(${folder})
 endforeach()
 
 if(CELLBENCH_TESTS)
   enable_testing()
   add_subdirectory(tests)
 endif()
+
+install(DIRECTORY docs examples schemas systemd DESTINATION share/cellbench)
+set(CPACK_PACKAGE_FILE_NAME "cellbench-${PROJECT_VERSION}")
+set(CPACK_STRIP_FILES ON)
+include(CPack)

@@ -1,0 +1,82 @@
+"""Benchmarks, soaks and fuzzing: `./dev bench [NAME...]`. Each prints its figures, and fails if it misses a must."""
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from kill_soak import soak
+from product import BINARY, PROTOCOLS, ROOT, cellbench
+
+SIMULATION = Path(BINARY).parent / "tests/fault_simulation"
+
+
+def speed(folder):
+    started_s = time.monotonic()
+    process = subprocess.Popen([BINARY, "simulate", PROTOCOLS / "dwt-aging.json", "--cell", "ncr18650b",
+                                "--data", folder, "--json"], stdout=subprocess.PIPE)
+    run = json.load(process.stdout)
+    peak_mb = os.wait4(process.pid, 0)[2].ru_maxrss / 1000
+    ratio = run["duration_s"] / (time.monotonic() - started_s)
+    bytes_per_sample = (folder / "cellbench.db").stat().st_size / run["sample_count"]
+    print(f"{ratio:,.0f} times real time, {peak_mb:.0f} MB, {bytes_per_sample:.2f} bytes a sample on disk")
+    return run["state"] == "completed" and ratio >= 100_000 and peak_mb < 200
+
+
+def demo(folder):
+    started_s = time.monotonic()
+    with subprocess.Popen([BINARY, "demo", "--data", folder, "--listen", "127.0.0.1:0"], stdout=subprocess.PIPE) as process:
+        line = process.stdout.readline()
+        ready_s = time.monotonic() - started_s
+        process.terminate()
+    print(f"the demo's link, with its history scored, came after {ready_s:.1f} s")
+    return b"#token=" in line and ready_s < 60
+
+
+def scores(folder):
+    print(cellbench("simulate", PROTOCOLS / "dwt-aging.json", "--cell", "ncr18650b").stdout)
+    if "CELLBENCH_DATA" not in os.environ:
+        print("RW26 is left out: CELLBENCH_DATA is not set")
+        return True
+    print(cellbench("replay", Path(os.environ["CELLBENCH_DATA"], "aging/nasa_random_walk/RW26.csv.gz")).stdout)
+    return True
+
+
+def faults(folder):
+    jobs = [("faults", 1, 3000), ("faults", 3001, 3000), ("timing", 1, 3000), ("sharing", 1, 1000)]
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        return not any(list(pool.map(lambda job: subprocess.call([SIMULATION, *map(str, job)]), jobs)))
+
+
+def kills(folder):
+    killed, undisturbed = soak(folder, cycles=20, kills=50)
+    errors = [(run["measured_ah"] + run["gap_ah"]) / run["supply_ah"] - 1 for run in (killed, undisturbed)]
+    same = killed["steps"] == undisturbed["steps"]
+    print(f"50 kills, {killed['recoveries']} recoveries, the same {len(killed['steps'])} steps: {same}; "
+          f"{killed['measured_ah']:.4f} Ah measured + {killed['gap_ah']:.4f} Ah in gaps against the supply's "
+          f"{killed['supply_ah']:.4f} Ah: {errors[0]:+.2%} (undisturbed: {errors[1]:+.2%})")
+    return same and abs(errors[0]) <= 0.01
+
+
+def fuzz(folder):
+    return not any([subprocess.call([ROOT / "tests/fuzz/run.sh", target, "600"]) for target in ("expression", "step")])
+
+
+def main(names):
+    known = {bench.__name__: bench for bench in (speed, demo, scores, faults, kills, fuzz)}
+    if not set(names) <= known.keys():
+        sys.exit("the benchmarks are: " + ", ".join(known))
+    missed = []
+    for name in names or known:
+        print(f"== {name}", flush=True)
+        with tempfile.TemporaryDirectory() as folder:
+            if not known[name](Path(folder)):
+                missed.append(name)
+    return "missed: " + ", ".join(missed) if missed else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
