@@ -31,6 +31,8 @@ struct Bounds {
 /// A step that ends on a voltage lets the instrument go this far past it, so that the end is really reached.
 inline constexpr double kVoltageHeadroomV = 0.01;
 
+inline constexpr double kLongestPulseS = 30;
+
 struct Instruction {
   enum class Op {
     nothing,
@@ -63,6 +65,7 @@ struct Instruction {
   std::string text;
   Step step;
   bool in_cycle = false;
+  bool enters_loop = false;  ///< A jump that must not skip the loop merely because a value is unknown.
   bool at_start = false;     ///< `every` also fires when first met.
   uint64_t fingerprint = 0;  ///< Of the protocol text that it came from.
 };

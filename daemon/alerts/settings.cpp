@@ -10,7 +10,7 @@ namespace {
 
 /// Nothing that could end a header line, or start another, is let through.
 std::string single_word(const Node& node, const char* what) {
-  const std::string text(trim(node.as_text()));
+  std::string text(trim(node.as_text()));
   const auto unfit = [](unsigned char c) { return c <= ' ' || c == 127 || c == '<' || c == '>'; };
   if (text.empty() || std::any_of(text.begin(), text.end(), unfit)) node.fail(std::string("this is not ") + what);
   return text;

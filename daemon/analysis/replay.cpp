@@ -175,6 +175,12 @@ class Replayer {
 
 int64_t replay(SeriesReader& reader, const std::vector<ReferenceCapacity>& references, const RunRow& run, Store& store,
                std::vector<std::string>& warnings) {
+  for (const ReferenceCapacity& reference : references) {
+    if (reference.capacity_ah <= 2 * run.rated_ah || !reference.flag.empty()) continue;
+    throw InputError({"the capacity table", reference.line},
+                     fmt::format("{:g} Ah is more than twice the rated {:g} Ah", reference.capacity_ah, run.rated_ah),
+                     "If it is in mAh, name the column capacity_mah; else check the rating.");
+  }
   SeriesRow row;
   if (!reader.next(row)) throw InputError({run.name}, "it has no samples");
   int64_t run_id = 0;

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "core/json.h"
 #include "core/text.h"
 #include "daemon/rack/rack.h"
@@ -13,6 +15,7 @@ namespace {
 // From the storage benchmark, rounded up.
 constexpr double kBytesPerRecord = 4;
 constexpr double kBytesPerStep = 250;
+constexpr double kLongestUntimedStepS = 14 * 86400.0;
 
 /// Adds up the records instead of storing them.
 class Tally final : public RecordSink {
@@ -21,7 +24,7 @@ class Tally final : public RecordSink {
     if (program == nullptr) return;
     for (const Instruction& instruction : program->instructions) {
       if (instruction.op != Instruction::Op::step) continue;
-      record_period_s_.try_emplace(instruction.place.path + instruction.step.text, instruction.step.recording.period_s);
+      steps_.try_emplace(instruction.place.path + instruction.step.text, &instruction.step);
     }
   }
 
@@ -44,7 +47,9 @@ class Tally final : public RecordSink {
     result.duration_s = batch.progress->duration_s;
     result.cycles = batch.progress->cycles;
     ended = batch.progress->state != RunState::running && batch.progress->state != RunState::queued;
-    if (!ended) return;
+    if (!ended && !batch.steps.empty()) watch_open_step(batch.steps.back());
+    if (!ended || batch.progress->state == RunState::running) return;
+    if (result.duration_s == 0) warn("the protocol ends without any time passing");
     result.outcome = name_of(batch.progress->state);
     result.reason = batch.progress->reason;
     if (result.outcome == "faulted" && !batch.steps.empty()) {
@@ -68,20 +73,46 @@ class Tally final : public RecordSink {
     result.throughput.discharge_ah += step.measured.discharge_ah;
     result.throughput.charge_wh += step.measured.charge_wh;
     result.throughput.discharge_wh += step.measured.discharge_wh;
-    const auto period = record_period_s_.find(step.path + step.text);
-    const double records = 1 + std::floor(step.duration_s / (period != record_period_s_.end() ? period->second : 10));
+    const auto found = steps_.find(step.path + step.text);
+    const double records =
+        1 + std::floor(step.duration_s / (found != steps_.end() ? found->second->recording.period_s : 10));
     result.records += records;
     result.disk_bytes += kBytesPerRecord * records + kBytesPerStep;
+    int& times = times_ended_at_once_[step.path + step.text];
+    times = step.duration_s > 0 || step.checkpoint != 0 || step.type == "soak" || step.type == "wait" ? 0 : times + 1;
+    if (times == 3) warn(fmt::format("{}, \"{}\": this step ends as it begins, time after time", step.path, step.text));
     if (step.ended_by == "voltage_limit" && step.checkpoint == 0) {
       warn(fmt::format("{}, \"{}\": the cell's voltage limit ends this step early", step.path, step.text));
     }
+  }
+
+  /// A plain current always reaches a voltage limit, however slowly. Anything else may go on for ever.
+  void watch_open_step(const StepRecord& record) {
+    const auto found = steps_.find(record.path + record.text);
+    if (record.duration_s < kLongestUntimedStepS || !record.ended_by.empty() || found == steps_.end()) return;
+    const Step& step = *found->second;
+    const auto is_timed = [](const End& end) { return end.kind == End::Kind::time || end.kind == End::Kind::profile; };
+    const auto is_unseen = [](const End& end) {
+      return end.threshold.contains([](const Expression& e) {
+        return e.op == Expression::Op::outside || e.is(Signal::time) || e.is(Signal::step_time);
+      });
+    };
+    if (std::ranges::any_of(step.ends, is_timed) || (step.kind == Step::Kind::current && !step.hold_voltage)) return;
+    add(record);
+    ended = true;
+    // What a dry run cannot know, or would take too long to reach, may well end it.
+    if (std::ranges::any_of(step.ends, is_unseen)) return;
+    result.outcome = "got stuck";
+    result.reason =
+        fmt::format("{}, \"{}\" may never end. Give it a time limit with \"for\"", record.path, record.text);
   }
 
   void warn(const std::string& warning) {
     if (warned_.size() < 20 && warned_.insert(warning).second) result.warnings.push_back(warning);
   }
 
-  std::map<std::string, double> record_period_s_;
+  std::map<std::string, const Step*> steps_;
+  std::map<std::string, int> times_ended_at_once_;
   std::set<std::string> warned_;
 };
 

@@ -14,7 +14,7 @@ std::vector<std::pair<std::string, ChannelAbilities>> abilities_of(const RackCon
 
 /// What the real engine and guard make of a protocol on a simulated cell.
 struct DryRun {
-  std::string outcome;  ///< "completed", "faulted", "paused", or "unfinished" if it outlasted the budget.
+  std::string outcome;  ///< "completed", "faulted", "paused", "got stuck", or "unfinished" if it was cut off.
   std::string reason;
   double duration_s = 0;
   int64_t cycles = 0;
@@ -31,7 +31,7 @@ struct DryRun {
   double disk_bytes = 0;
   std::vector<std::string> warnings;
 
-  bool fails() const { return outcome == "faulted" || outcome == "paused"; }
+  bool fails() const { return outcome != "completed" && outcome != "unfinished"; }
 };
 
 /// `most_samples` bounds the work, at about two million a second.

@@ -30,7 +30,12 @@ Node load_trace(const std::string& path) {
 
 void warn(const std::string& message) { fmt::print(stderr, "warning: {}\n", message); }
 
-Node load_document(const std::string& path) { return parse_document(read_text_file(path, kMaxDocumentBytes), path); }
+Node load_document(const std::string& path) {
+  std::vector<std::string> warnings;
+  const std::string text = read_text_file(path, kMaxDocumentBytes, &warnings);
+  std::ranges::for_each(warnings, warn);
+  return parse_document(text, path);
+}
 
 std::optional<Node> load_unless_built_in(const std::string& name, const std::vector<std::string>& built_in,
                                          const char* flag) {
@@ -57,10 +62,6 @@ Environment load_environment(const Arguments& arguments) {
                .text = setting.substr(equals + 1)};
     value.place = {"--set " + value.key};
     if (environment.parameters.find(value.key) != nullptr) value.fail("this is given twice");
-    if (const auto number = parse_number(trim(value.text))) {
-      value.kind = Node::Kind::number;
-      value.number = *number;
-    }
     environment.parameters.children.push_back(std::move(value));
   }
   environment.load_file = [](const std::string& name, FileKind kind, const Place& place) {

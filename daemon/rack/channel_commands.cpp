@@ -84,6 +84,7 @@ std::string Channel::obey(Command& command, ActiveRun& run) {
     return {};
   }
   if (command.kind == Kind::amend) {
+    run.collect();
     try {
       run.amend(std::move(command.program), std::move(command.version));
     } catch (const InputError& error) {
@@ -99,6 +100,8 @@ std::string Channel::obey(Command& command, ActiveRun& run) {
     }
     // What it was waiting for may no longer be what it needs.
     if (&run == current() && run.engine.phase() != Engine::Phase::active) release(run);
+    run.engine.end_wait();
+    run.collect();
     run.log({"amended", command.argument});
     return {};
   }
@@ -136,7 +139,7 @@ std::string Channel::resume(ActiveRun& run) {
     if (std::exchange(run.pause_at_step_end, false)) run.log({"pause_cancelled", "an operator called the pause off"});
     return {};
   }
-  if (const std::string obstacle = services_.sink.obstacle(); !obstacle.empty()) return obstacle;
+  if (std::string obstacle = services_.sink.obstacle(); !obstacle.empty()) return obstacle;
   if (run.started && !link_.connected()) return "the cycler does not answer: " + link_.error();
   if (run.reason() == kAwaitingCell) confirm_cell(run);
   run.failed_resumes = 0;

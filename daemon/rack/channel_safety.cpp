@@ -213,7 +213,8 @@ bool Channel::may_resume(ActiveRun& run, const Sample& sample) {
     }
     run.waiting_for = fmt::format("the chamber to be back at {:g} °C and the cell to soak", needs.chamber_c);
     const bool was_brief = recovery.back_at_s - recovery.before.sample.time_s <= kBriefOutageS;
-    if (std::min(steady_s, was_brief ? kUnlimited : sample.time_s - recovery.back_at_s) < needs.settled_s) return false;
+    const double soaked_s = was_brief ? steady_s : std::min(steady_s, sample.time_s - recovery.back_at_s);
+    if (soaked_s < needs.settled_s) return false;
   }
   if (run.engine.set_point().on() && ++run.failed_resumes > kMostFailedResumes) {
     return refuse("the cycler answers, but fails each time that its output is to come on");

@@ -80,7 +80,10 @@ void SharedChamber::poll() {
   } else if (known(target_c) && !(std::abs(reading.set_point_c - target_c) <= 0.11)) {
     // Also after the chamber has restarted, or someone has turned its dial.
     device_.set_temperature(target_c);
-    log(Event{"chamber_set", fmt::format("the chamber is set to {:g} °C", target_c)});
+    if (std::exchange(announced_c_, target_c) != target_c)
+      log(Event{"chamber_set", fmt::format("the chamber is set to {:g} °C", target_c)});
+  } else {
+    announced_c_ = kUnknown;
   }
 }
 
@@ -113,8 +116,11 @@ Verdict SharedChamber::judge(const ChamberReading& reading, double now_s) {
     // A chamber that is found at its target after a restart has been there all along.
     steady_since_s_ = is_first_reading ? -kUnlimited : now_s;
   }
-  if (known(steady_since_s_) || error_c < best_error_c_ - kLeastProgressC) {
-    best_error_c_ = known(steady_since_s_) ? kUnlimited : error_c;
+  if (known(steady_since_s_)) {
+    best_error_c_ = kUnlimited;
+    best_since_s_ = now_s;
+  } else if (error_c < best_error_c_ - kLeastProgressC) {
+    best_error_c_ = error_c;
     best_since_s_ = now_s;
   }
   if (now_s - best_since_s_ <= settings_.approach_s) return std::nullopt;

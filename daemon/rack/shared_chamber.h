@@ -68,6 +68,7 @@ class SharedChamber final : public Task {
   LinkWatch link_;
   bool switched_off_ = false;
   bool alarmed_about_off_ = false;
+  double announced_c_ = kUnknown;  ///< A set point that has not taken yet is logged once, not at each try.
   double best_error_c_ = kUnlimited;
   double best_since_s_ = 0;
 

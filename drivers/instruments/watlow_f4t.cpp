@@ -95,8 +95,11 @@ class WatlowF4t final : public Device, public Chamber {
       refuse(fmt::format("takes {:g} to {:g} °C, not {:g} °C", info_.min_c, info_.max_c, target_c));
     }
     const bool fahrenheit = uses_fahrenheit();
-    link_.write(set_point_register_,
-                float_to_registers(static_cast<float>(fahrenheit ? target_c * 1.8 + 32 : target_c), order_));
+    // Whether frequent writes wear the controller is not known, so a value that is there already is left alone.
+    if (!(std::abs(read_c(set_point_register_, fahrenheit) - target_c) < 0.005)) {
+      link_.write(set_point_register_,
+                  float_to_registers(static_cast<float>(fahrenheit ? target_c * 1.8 + 32 : target_c), order_));
+    }
     const double actual_c = read_c(set_point_register_, fahrenheit);
     if (!(std::abs(actual_c - target_c) <= 0.1)) {
       refuse(fmt::format("holds {:g} °C after {:g} °C was written", actual_c, target_c));

@@ -57,7 +57,7 @@ class SimChannel final : public Cycler, public CellHolder {
   void arm(const Limits& limits, double watchdog_s) override {
     contact();
     slot_.protections = limits;
-    slot_.watchdog_s = settings_.info.watchdog == Watchdog::armed ? watchdog_s : kUnlimited;
+    if (settings_.info.watchdog == Watchdog::armed) slot_.watchdog_s = watchdog_s;
     slot_.alarm.clear();
   }
 

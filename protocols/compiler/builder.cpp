@@ -77,8 +77,8 @@ std::string Builder::with_values(std::string text) const {
 Effects Builder::emit_step(Step step, const Node& node) {
   if (step.text.size() <= kMaxStepLength) step.text = with_values(step.text);
   check_step(step, node);
-  const Effects effects{.charges = step.direction > 0 ? 1 : 0,
-                        .discharges = step.direction < 0 ? 1 : 0,
+  const Effects effects{.charges = direction_of(step) > 0 ? 1 : 0,
+                        .discharges = direction_of(step) < 0 ? 1 : 0,
                         .either_way = step.kind == Step::Kind::to_soc ? 1 : 0,
                         .takes_time = true};
   const std::string source = node.dump();
@@ -127,9 +127,8 @@ Expression Builder::value(const Node& node) const {
 }
 
 Expression Builder::value(const Node& node, const Dimension& wanted) const {
-  if (node.is_number() && (wanted == dim::time || wanted == dim::temperature)) {
-    return Expression::constant(node.number, wanted);
-  }
+  const std::optional<double> bare = node.is_number() ? node.number : parse_number(trim(node.text));
+  if (bare && (wanted == dim::time || wanted == dim::temperature)) return Expression::constant(*bare, wanted);
   if (wanted == dim::temperature && node.is_text() && lower(trim(node.text)).ends_with('c')) {
     const std::string_view number = trim(trim(node.text).substr(0, trim(node.text).size() - 1));
     if (const auto celsius = parse_number(number)) return Expression::constant(*celsius, wanted);
@@ -161,16 +160,17 @@ double Builder::constant(const Node& node, const Dimension& wanted, double min, 
 }
 
 double Builder::constant(Fields& fields, const std::string& key, const Dimension& wanted, double fallback, double min,
-                         double max) const {
+                         double max) {
   const Node* node = fields.optional(key);
-  return node != nullptr ? constant(*node, wanted, min, max) : fallback;
+  if (node != nullptr) problems.attempt([&] { fallback = constant(*node, wanted, min, max); });
+  return fallback;
 }
 
 Expression Builder::formula(const std::string& text, const Node& node) const {
   return parse_expression(text, names, node.place);
 }
 
-Recording Builder::read_recording(Fields& fields, Recording recording) const {
+Recording Builder::read_recording(Fields& fields, Recording recording) {
   recording.period_s = constant(fields, "record_period_s", dim::time, recording.period_s, 1e-5, 86400);
   recording.voltage_change_v = fields.number("record_voltage_change_v", recording.voltage_change_v, 1e-6);
   recording.current_change_a = fields.number("record_current_change_a", recording.current_change_a, 1e-12);
@@ -229,7 +229,9 @@ void Builder::check_voltage(const Expression& voltage, const Node& node) {
     problems.add({node.place,
                   fmt::format("{:.6g} V is outside the {:.6g} to {:.6g} V allowed for {} on this channel", value_v,
                               bounds.min_voltage_v, bounds.max_voltage_v, program.cell.name),
-                  "{cell.min_voltage} and {cell.max_voltage} always fit."});
+                  value_v >= program.cell.min_voltage_v && value_v <= program.cell.max_voltage_v
+                      ? "The cell allows it, but a step must keep 20 mV clear of the protocol's and the rack's limits."
+                      : "{cell.min_voltage} and {cell.max_voltage} always fit."});
   }
 }
 
@@ -256,6 +258,45 @@ void Builder::check_level(const Step& step, const Node& node) {
   }
 }
 
+/// An end that holds from the start, wherever the cell is, is a slip of the pen; one out of reach never fires.
+void Builder::check_end(const End& end, const Step& step, const Node& node) {
+  const Bounds& bounds = program.bounds;
+  const double threshold = end.threshold.constant_value().value_or(kUnknown);
+  double most_a = std::max(bounds.max_current_a(1, step.pulse), bounds.max_current_a(-1, step.pulse));
+  if (step.level.dimension == dim::current) most_a = step.level.constant_value().value_or(most_a);
+  const bool is_taper = end.kind == End::Kind::current && !end.above && step.kind != Step::Kind::to_soc;
+  if (is_taper && threshold >= most_a * (step.level.dimension == dim::current ? kRounding : 1)) {
+    problems.add({node.place,
+                  fmt::format("\"{}\" ends at once: its current is never above {:.4g} A", step.text, threshold),
+                  "A temperature is in °C, and C alone is a C-rate; or is it mA?"});
+  }
+  const bool at_wrong_end = end.above ? step.direction > 0 && threshold <= bounds.min_voltage_v
+                                      : step.direction < 0 && threshold >= bounds.max_voltage_v;
+  if (end.kind == End::Kind::voltage && at_wrong_end) {
+    problems.add({node.place, fmt::format("\"{}\" ends at once, and so takes no time", step.text),
+                  "Are the two voltages swapped?"});
+  }
+  if (end.kind == End::Kind::charge && step.ends.size() == 1 && step.hold_voltage &&
+      threshold > 1.5 * program.cell.rated_ah * kSecondsPerHour) {
+    problems.add(
+        {node.place, fmt::format("\"{}\" can never end: the cell holds {:g} Ah", step.text, program.cell.rated_ah)});
+  }
+}
+
+/// A hold near one end of the range charges or discharges, unless it only finishes the step before it.
+int Builder::direction_of(const Step& step) const {
+  const std::optional<double> held_v = step.kind == Step::Kind::voltage ? step.level.constant_value() : std::nullopt;
+  if (!held_v) return step.direction;
+  const auto same_voltage = [&](const End& end) {
+    return end.kind == End::Kind::voltage && end.threshold.constant_value() == held_v;
+  };
+  if (here() > 0 && std::ranges::any_of(program.instructions.back().step.ends, same_voltage)) return 0;
+  const CellType& cell = program.cell;
+  return 2 * *held_v > cell.nominal_voltage_v + cell.max_voltage_v   ? 1
+         : 2 * *held_v < cell.nominal_voltage_v + cell.min_voltage_v ? -1
+                                                                     : 0;
+}
+
 void Builder::check_step(const Step& step, const Node& node) {
   if (in_fault_handler) node.fail("nothing may run on a channel that has faulted");
   check_signals(step.level, node);
@@ -268,6 +309,7 @@ void Builder::check_step(const Step& step, const Node& node) {
   }
   for (const End& end : step.ends) {
     check_signals(end.threshold, node);
+    check_end(end, step, node);
     if (end.kind == End::Kind::voltage) check_voltage(end.threshold, node);
     if (end.kind == End::Kind::temperature) check_signals(names.values.at("temperature"), node);
     const bool too_long = end.kind == End::Kind::time && step.loaded() && step.ends.size() == 1 &&

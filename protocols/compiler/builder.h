@@ -62,6 +62,7 @@ class Builder {
   int outside_cycles = 0;  ///< Inside this many checkpoints, "every" blocks and handlers.
   bool in_fault_handler = false;
   bool measures_resistance = false;
+  std::optional<std::pair<double, double>> capacity_window_v;
 
   size_t here() const { return program.instructions.size(); }
   /// The reference lasts until the next call.
@@ -83,10 +84,11 @@ class Builder {
   /// A bare number is a time in seconds or a temperature in °C; anything else needs its unit.
   Expression value(const Node& node, const Dimension& wanted) const;
   double constant(const Node& node, const Dimension& wanted, double min, double max) const;
+  /// A mistake is noted and `fallback` given, so that the other keys are checked too.
   double constant(Fields& fields, const std::string& key, const Dimension& wanted, double fallback, double min,
-                  double max) const;
+                  double max);
   Expression formula(const std::string& text, const Node& node) const;
-  Recording read_recording(Fields& fields, Recording recording) const;
+  Recording read_recording(Fields& fields, Recording recording);
 
   /// From the protocol's "files", or else from outside it. The program keeps a copy.
   const Node& file(const Node& name, FileKind kind);
@@ -100,6 +102,8 @@ class Builder {
   std::string with_values(std::string text) const;
   void check_signals(const Expression& expression, const Node& node) const;
   void check_step(const Step& step, const Node& node);
+  void check_end(const End& end, const Step& step, const Node& node);
+  int direction_of(const Step& step) const;
   void check_voltage(const Expression& voltage, const Node& node);
   void check_level(const Step& step, const Node& node);
 

@@ -26,13 +26,20 @@ class CheckpointWriter {
     const double cutoff_a = builder_.constant(fields_, "cutoff", dim::current, std::min(0.02 * one_c_a_, charge_a / 2),
                                               charge_a * 1e-4, charge_a);
     const double rest_s = duration("rest", 1800);
-    const std::string charge = fmt::format("Charge at {:.6g} A to {:.6g} V until {:.6g} A", charge_a,
-                                           voltage("max_voltage", bounds_.max_voltage_v), cutoff_a);
+    const std::pair window_v{voltage("min_voltage", bounds_.min_voltage_v),
+                             voltage("max_voltage", bounds_.max_voltage_v)};
+    if (window_v.first >= window_v.second) node_.fail("min_voltage is not below max_voltage");
+    if (builder_.capacity_window_v.value_or(window_v) != window_v) {
+      node_.fail("this capacity would not compare with the first one's, which has other voltages",
+                 "Use the same; for a partial capacity, discharge and report step.charge.");
+    }
+    builder_.capacity_window_v = window_v;
+    const std::string charge =
+        fmt::format("Charge at {:.6g} A to {:.6g} V until {:.6g} A", charge_a, window_v.second, cutoff_a);
     begin("capacity");
     step(charge);
     rest(rest_s);
-    step(fmt::format("Discharge at {:.6g} A until {:.6g} V", discharge_a,
-                     voltage("min_voltage", bounds_.min_voltage_v)));
+    step(fmt::format("Discharge at {:.6g} A until {:.6g} V", discharge_a, window_v.first));
     measure();
     end();
     rest(rest_s);
@@ -152,8 +159,8 @@ class CheckpointWriter {
     const double high_hz = std::max(first_hz, last_hz);
     const double low_hz = std::min(first_hz, last_hz);
     const double per_decade = builder_.constant(fields_, "points_per_decade", dim::number, 10, 1, 50);
-    const double most_a =
-        std::min({bounds_.max_charge_a, bounds_.max_discharge_a, by_meter ? channel.max_eis_amplitude_a : kUnlimited});
+    double most_a = std::min(bounds_.max_charge_a, bounds_.max_discharge_a);
+    if (by_meter) most_a = std::min(most_a, channel.max_eis_amplitude_a);
 
     Step sweep{.kind = by_meter ? Step::Kind::meter_sweep : Step::Kind::cycler_sweep, .recording = recording_};
     sweep.sweep.amplitude_a = current("amplitude", by_meter ? 0.03 : 0.1, most_a);

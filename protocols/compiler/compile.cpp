@@ -250,6 +250,14 @@ void compile_all(Builder& builder) {
     const Effects effects = compile_pass(builder, steps, std::nullopt);
     if (!effects.takes_time && builder.first_checkpoints.empty()) steps.fail("there is no step that takes time");
   });
+  const auto counts_cycles = [](const Instruction& i) { return i.op == Op::begin_cycle && i.place.path != "steps"; };
+  const bool has_cycles = std::ranges::any_of(program.instructions, counts_cycles);
+  for (const Instruction& every : program.instructions) {
+    if (every.op != Op::every || !every.value.is(Signal::cycle) || has_cycles) continue;
+    program.warnings.push_back(
+        {every.place, "no loop counts cycles, so this never comes round", "Give the loop \"cycle\": true."});
+    break;
+  }
   builder.emit(Op::finish, builder.protocol).text = "end of protocol";
   program.on_end = compile_handler(builder, fields.optional("on_end"));
   builder.in_fault_handler = true;

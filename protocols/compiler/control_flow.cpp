@@ -95,6 +95,7 @@ Effects compile_repeat(Builder& builder, Fields& fields) {
   const Expression pass = Expression::of_variable(slot, dim::number);
   builder.emit_assignment(node, slot, Expression::constant(0));
   const size_t top = builder.emit_jump(node, Expression::apply(Expression::Op::less, dim::truth, {pass, count}));
+  builder.program.instructions[top].enters_loop = true;
   std::vector<size_t> exits = {top};
   builder.emit_assignment(node, slot,
                           Expression::apply(Expression::Op::add, dim::number, {pass, Expression::constant(1)}));
@@ -114,7 +115,10 @@ Effects compile_conditional_loop(Builder& builder, Fields& fields) {
   if (before == nullptr) again = Expression::apply(Expression::Op::invert, dim::truth, {again});
   const size_t top = builder.here();
   std::vector<size_t> exits;
-  if (before != nullptr) exits.push_back(builder.emit_jump(node, again));
+  if (before != nullptr) {
+    exits.push_back(builder.emit_jump(node, again));
+    builder.program.instructions[top].enters_loop = true;
+  }
   const Effects effects = loop_body(builder, fields, cycle_override(fields), exits);
   if (before == nullptr) exits.push_back(builder.emit_jump(node, again));
   const bool has_way_out = effects.leaves_loop || effects.stops || builder.protocol.find("end_of_life") != nullptr;

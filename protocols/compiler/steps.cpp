@@ -59,7 +59,12 @@ ProfileRequest read_profile_request(Builder& builder, Fields& fields) {
   } else {
     request.cycle = source.text;
   }
-  if (const Node* vehicle = fields.optional("vehicle")) request.vehicle = find_vehicle(builder, *vehicle);
+  if (const Node* vehicle = fields.optional("vehicle")) {
+    // After a mistake here, any vehicle will do for checking the rest.
+    if (!builder.problems.attempt([&] { request.vehicle = find_vehicle(builder, *vehicle); })) {
+      request.vehicle = built_in_vehicle(embedded_vehicles().back().stem());
+    }
+  }
   request.lossless = builder.constant(fields, "lossless", dim::truth, 0, 0, 1) != 0;
   request.grade_pct = builder.constant(fields, "grade_pct", dim::number, 0, -50, 50);
   request.speed_cap_kmh = builder.constant(fields, "speed_cap_kmh", dim::number, kUnlimited, 1, 500);
@@ -115,7 +120,7 @@ Effects compile_plain_step(Builder& builder, const Node& text, Fields* options) 
     read_step_options(builder, step, *options);
     step.pulse = options->flag("pulse", false);
     const auto brief = [](const End& end) {
-      return end.kind == End::Kind::time && end.threshold.constant_value().value_or(kUnlimited) <= 30;
+      return end.kind == End::Kind::time && end.threshold.constant_value().value_or(kUnlimited) <= kLongestPulseS;
     };
     if (step.pulse && std::none_of(step.ends.begin(), step.ends.end(), brief)) {
       text.fail("a pulse must end within 30 s", "Add \"for 10 s\", or remove \"pulse\".");

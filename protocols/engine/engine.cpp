@@ -115,6 +115,16 @@ bool Engine::resolve(const Step& step, StepProgress& progress) {
   } else {
     progress.level = work_out(step.level, step.kind == Step::Kind::resistance ? 1e-6 : 0, kUnlimited);
   }
+  if (step.pulse && !step.profile && state_.overload_s > 0) {
+    double length_s = kLongestPulseS;
+    for (size_t i = 0; i < step.ends.size(); ++i) {
+      if (step.ends[i].kind == End::Kind::time) length_s = std::min(length_s, progress.thresholds[i]);
+    }
+    if (state_.overload_s + length_s > kLongestPulseS + 1) {
+      fail(instruction(), "pulses above the operating limit add up to more than 30 s. Rest as long as they last");
+      return false;
+    }
+  }
   if (!all_known) fail(instruction(), fmt::format("\"{}\" needs a value that is not known yet", step.text));
   return all_known;
 }
@@ -196,17 +206,25 @@ void Engine::end_step(const std::string& ended_by) {
   close_record(ended_by);
   state_.last_step = state_.step;
   state_.steps_without_time = state_.step.duration_s > 0 ? 0 : state_.steps_without_time + 1;
-  anchor_soc(ended_by);
+  const StepRecord& step = state_.step;
+  const double operating_as = program_->bounds.max_current_a(state_.progress.direction, false) * step.duration_s;
+  const bool overloaded =
+      instruction().step.pulse && std::abs(step.measured.net_ah()) * kSecondsPerHour > 1.02 * operating_as;
+  state_.overload_s =
+      std::clamp(state_.overload_s + (overloaded ? step.duration_s : -step.duration_s), 0.0, kLongestPulseS);
+  anchor_soc();
   ++state_.position;
 }
 
-void Engine::anchor_soc(const std::string& ended_by) {
+void Engine::anchor_soc() {
   const Bounds& bounds = program_->bounds;
   const double tolerance_v = kAnchorToleranceV * program_->cell.voltage_scale();
   const double c_rate = std::abs(state_.last.current_a) / program_->cell.rated_ah;
   const bool at_top = state_.progress.hold_voltage_v >= bounds.max_voltage_v - tolerance_v;
   const bool at_bottom = state_.progress.direction < 0 && state_.last.voltage_v <= bounds.min_voltage_v + tolerance_v;
-  if (ended_by == "current" && at_top && c_rate <= 0.101) state_.cell.below_full_ah = 0;
+  const bool has_tapered = state_.progress.since_on_s > 0.999 && c_rate <= 0.101 &&
+                           state_.last.voltage_v >= state_.progress.hold_voltage_v - 2 * tolerance_v;
+  if (at_top && has_tapered) state_.cell.below_full_ah = 0;
   if (at_bottom && c_rate <= 0.55 && instruction().step.kind != Step::Kind::profile) {
     state_.cell.below_full_ah = capacity_ah();
   }

@@ -91,6 +91,7 @@ class Engine final : private Readings {
 
   // interpreter.cpp: what takes no time.
   size_t execute(const Instruction& instruction, size_t position);
+  bool rests_on_unknown(const Expression& condition);
   bool is_due(const Instruction& every);
   void set_temperature(const Instruction& instruction);
   void report(const Instruction& instruction);
@@ -107,7 +108,7 @@ class Engine final : private Readings {
   void open_record(const std::string& type, const std::string& text, int64_t next_sample);
   void close_record(const std::string& ended_by);
   void end_step(const std::string& ended_by);
-  void anchor_soc(const std::string& ended_by);
+  void anchor_soc();
   void account(const Sample& sample, double interval_s);
   const char* fired_end(bool at_start);
   bool has_fired(const End& end, double threshold, bool at_start);

@@ -49,7 +49,11 @@ size_t Engine::execute(const Instruction& instruction, size_t position) {
     case Op::jump:
       return instruction.target;
     case Op::jump_unless:
-      return instruction.value.evaluate(*this) > 0 ? position + 1 : instruction.target;
+      if (instruction.value.evaluate(*this) > 0) break;
+      if (!instruction.enters_loop || !rests_on_unknown(instruction.value)) return instruction.target;
+      fail(instruction,
+           "this loop depends on a value that is not known yet. Measure it first, or test it with known()");
+      break;
     case Op::every:
       return is_due(instruction) ? position + 1 : instruction.target;
     case Op::finish:
@@ -90,6 +94,14 @@ size_t Engine::execute(const Instruction& instruction, size_t position) {
       break;
   }
   return output.failure.empty() ? position + 1 : position;
+}
+
+bool Engine::rests_on_unknown(const Expression& condition) {
+  using Kind = Expression::Op;
+  return !condition.contains([](const Expression& part) { return part.op == Kind::is_known; }) &&
+         condition.contains([this](const Expression& part) {
+           return (part.op == Kind::signal || part.op == Kind::variable) && !known(part.evaluate(*this));
+         });
 }
 
 bool Engine::is_due(const Instruction& every) {

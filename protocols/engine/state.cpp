@@ -18,7 +18,7 @@ CELLBENCH_JSON(CellKnowledge, below_full_ah, capacity_ah, initial_capacity_ah, r
                throughput_ah, spectrum, previous_spectrum)
 CELLBENCH_JSON(EngineState, phase, random, finish_reason, cycle, cycle_pending, checkpoint_count, in_checkpoint,
                checkpoint_started, checkpoint, requested_checkpoint, set_aside, chamber_c, soak_s, step, last_step,
-               progress, cell, last, contiguous, load_jumped, steps_without_time)
+               progress, cell, last, contiguous, load_jumped, steps_without_time, overload_s)
 
 namespace {
 
@@ -27,11 +27,14 @@ Json save_position(const Program& program, size_t position) {
   return {{"id", instruction.id}, {"fingerprint", instruction.fingerprint}, {"text", instruction.step.text}};
 }
 
-size_t load_position(const Program& program, const Json& saved) {
+/// A statement that has not begun may have been replaced by another.
+size_t load_position(const Program& program, const Json& saved, bool has_begun) {
   const auto id = saved.at("id").get<std::string>();
   for (size_t position = 0; position < program.instructions.size(); ++position) {
     const Instruction& instruction = program.instructions[position];
-    if (instruction.id == id && instruction.fingerprint == saved.at("fingerprint").get<uint64_t>()) return position;
+    if (instruction.id != id) continue;
+    if (instruction.fingerprint == saved.at("fingerprint").get<uint64_t>() || (!has_begun && id.ends_with("#0")))
+      return position;
   }
   throw InputError({.path = id.substr(0, id.rfind('#'))},
                    "the step in progress (\"" + saved.value("text", "") + "\") is changed or has moved",
@@ -53,8 +56,9 @@ Json save_state(const Program& program, const EngineState& state) {
 
 EngineState load_state(const Program& program, const Json& saved) {
   auto state = saved.get<EngineState>();
-  state.position = load_position(program, saved.at("position"));
-  if (saved.contains("return_position")) state.return_position = load_position(program, saved["return_position"]);
+  state.position = load_position(program, saved.at("position"), state.phase == Phase::active || state.in_checkpoint);
+  if (saved.contains("return_position"))
+    state.return_position = load_position(program, saved["return_position"], !state.set_aside.empty());
   for (const Variable& variable : program.variables) {
     state.variables.push_back(variable.initial);
     read_field(saved.at("variables"), variable.name.c_str(), state.variables.back());

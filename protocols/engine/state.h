@@ -68,6 +68,7 @@ struct EngineState {
   bool contiguous = false;   ///< Nothing was missed between `last` and the sample to come.
   bool load_jumped = false;  ///< The set point changed at `last`.
   int steps_without_time = 0;
+  double overload_s = 0;  ///< Time in pulses above the operating limits, less the time within them since.
 };
 
 /// Positions and variables are saved by name, so the state fits the same protocol compiled again, or an amended one.

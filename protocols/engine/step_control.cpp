@@ -240,8 +240,14 @@ bool Engine::has_fired(const End& end, double threshold, bool at_start) {
       return passed(state_.last.temperature_c);
     case End::Kind::dvdt:
       return passed(std::abs(signal(Signal::dvdt)));
-    case End::Kind::condition:
-      return !at_start && end.threshold.evaluate(*this) > 0;
+    case End::Kind::condition: {
+      // Before the load is on, the readings that it will change say nothing about it.
+      const bool was_loaded = std::abs(state_.last.current_a) > 0.005 * program_->cell.rated_ah;
+      const auto follows_load = [&](const Expression& e) {
+        return e.is(Signal::current) || e.is(Signal::power) || (was_loaded && e.is(Signal::voltage));
+      };
+      return !(at_start && end.threshold.contains(follows_load)) && end.threshold.evaluate(*this) > 0;
+    }
     case End::Kind::current:
       break;
   }

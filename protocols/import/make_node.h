@@ -30,9 +30,9 @@ inline void set_member(Node& object, std::string key, Node value) {
   object.children.push_back(std::move(value));
 }
 
-inline Node make_object(const Node& from, std::vector<std::pair<std::string, Node>> members = {}) {
+inline Node make_object(const Node& from, const std::vector<std::pair<std::string, Node>>& members = {}) {
   Node object{.kind = Node::Kind::object, .place = from.place};
-  for (auto& [key, value] : members) set_member(object, std::move(key), std::move(value));
+  for (const auto& [key, value] : members) set_member(object, key, value);
   return object;
 }
 

@@ -67,7 +67,8 @@ class Importer {
     if (!capacity_tests_.empty()) {
       set_member(protocol, "variables",
                  make_object(experiment_, {{"cycle_ah", make_text(experiment_, "0 Ah")},
-                                           {"first_cycle_ah", make_text(experiment_, "0 Ah")}}));
+                                           {"best_cycle_ah", make_text(experiment_, "0 Ah")},
+                                           {"full_cycle_ah", make_text(experiment_, "0 Ah")}}));
     }
     set_member(protocol, "steps", convert_cycles(*cycles));
     problems_.throw_if_any();
@@ -82,9 +83,10 @@ class Importer {
     if (const size_t dotted = text.find("a.h"); dotted != std::string::npos) text.erase(dotted + 1, 1);
     const Expression limit = quantity(text, node);
     if (of_capacity && limit.dimension == dim::number) {
-      capacity_tests_.push_back(fmt::format("cycle_ah <= {} * first_cycle_ah", limit.value));
+      capacity_tests_.push_back(fmt::format("full_cycle_ah <= {} * best_cycle_ah", limit.value));
     } else if (of_capacity && limit.dimension == dim::charge) {
-      capacity_tests_.push_back(fmt::format("cycle_ah <= {} Ah", limit.value / kSecondsPerHour));
+      capacity_tests_.push_back(
+          fmt::format("full_cycle_ah <= {0} Ah and best_cycle_ah > {0} Ah", limit.value / kSecondsPerHour));
     } else if (limit.dimension == dim::voltage || limit.dimension == dim::time) {
       experiment_ends_.push_back(limit.dimension == dim::time ? fmt::format("time >= {} s", limit.value)
                                                               : fmt::format("voltage <= {} V", limit.value));
@@ -127,11 +129,12 @@ class Importer {
                 make_object(from, {{"stop", make_text(from, "the experiment's termination was reached")}}));
   }
 
-  /// A real cell's capacity is not known as a model's is: what a cycle discharges stands for it.
+  /// A real cell's capacity is not known as a model's is: what a cycle has discharged when it reaches an end
+  /// voltage stands for it. The first cycle may start part full, so the largest is the reference.
   void add_capacity_test(const Node& from, std::vector<Node>& body) const {
     body.insert(body.begin(), assignment(from, "cycle_ah", "0 Ah"));
-    body.push_back(when(from, "first_cycle_ah == 0", assignment(from, "first_cycle_ah", "cycle_ah")));
-    body.push_back(stop_when(from, "cycle_ah > 0 and (" + join(capacity_tests_, " or ") + ")"));
+    body.push_back(assignment(from, "best_cycle_ah", "max(best_cycle_ah, full_cycle_ah)"));
+    body.push_back(stop_when(from, "full_cycle_ah > 0 and (" + join(capacity_tests_, " or ") + ")"));
   }
 
   void append_step(const Node& item, std::vector<Node>& body) {
@@ -152,7 +155,10 @@ class Importer {
     const Node* text = step.find("step");
     const bool discharges = text == nullptr || lower(text->text).starts_with("discharge");
     body.push_back(std::move(step));
-    if (discharges && !capacity_tests_.empty()) body.push_back(assignment(item, "cycle_ah", "cycle_ah + step.charge"));
+    if (discharges && !capacity_tests_.empty()) {
+      body.push_back(assignment(item, "cycle_ah", "cycle_ah + step.charge"));
+      body.push_back(when(item, "ended_on(voltage)", assignment(item, "full_cycle_ah", "cycle_ah")));
+    }
     if (!experiment_ends_.empty()) body.push_back(stop_when(item, join(experiment_ends_, " or ")));
   }
 

@@ -12,6 +12,8 @@
 namespace cellbench {
 namespace {
 
+constexpr double kNoCurrentA = 0.01;
+
 /// Blank text and zero both mean "not set".
 std::optional<double> setting(Fields& fields, const std::string& key) {
   const Node* node = fields.optional(key);
@@ -102,7 +104,10 @@ class Importer {
     for (const auto& [theirs, ours, divisor] : kLimits) {
       const Node* limit = fields.optional(theirs);
       if (limit == nullptr) continue;
-      const double value = limit->as_number() / divisor;
+      double value = limit->as_number() / divisor;
+      if (value == 0 && std::string_view(ours) == "max_one_way_ah") continue;
+      // "No current this way" needs room for a reading's noise.
+      if (value == 0 && std::string_view(ours).ends_with("_a")) value = kNoCurrentA;
       // A negative lowest voltage limits nothing on a cell.
       if (value <= 0 && std::string_view(ours) == "min_voltage_v") continue;
       if (value <= 0) limit->fail("this limit would trip at rest");

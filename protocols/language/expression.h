@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -97,6 +98,12 @@ struct Expression {
   static Expression apply(Op op, Dimension dimension, std::vector<Expression> operands);
 
   std::optional<double> constant_value() const { return op == Op::constant ? std::optional(value) : std::nullopt; }
+  template <class Test>
+  bool contains(const Test& test) const {
+    return test(*this) ||
+           std::any_of(operands.begin(), operands.end(), [&](const Expression& e) { return e.contains(test); });
+  }
+  bool is(Signal which) const { return op == Op::signal && slot == static_cast<size_t>(which); }
   /// A comparison with an unknown value is false.
   double evaluate(Readings& readings) const;
 };

@@ -141,6 +141,11 @@ class Parser {
       if (!take(symbol)) continue;
       Expression right = parse_sum();
       common_dimension(left, right);
+      const auto lacks_percent = [](const Expression& share, const Expression& bound) {
+        return (share.is(Signal::soc) || share.is(Signal::soh)) && bound.constant_value().value_or(0) > 1.5;
+      };
+      if (lacks_percent(left, right) || lacks_percent(right, left))
+        fail("a share is compared with more than 150 %", "Add the % sign.");
       return binary(op, dim::truth, std::move(left), std::move(right));
     }
     return left;

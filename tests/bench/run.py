@@ -28,7 +28,8 @@ def speed(folder):
 
 def demo(folder):
     started_s = time.monotonic()
-    with subprocess.Popen([BINARY, "demo", "--data", folder, "--listen", "127.0.0.1:0"], stdout=subprocess.PIPE) as process:
+    command = [BINARY, "demo", "--data", folder, "--listen", "127.0.0.1:0"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
         line = process.stdout.readline()
         ready_s = time.monotonic() - started_s
         process.terminate()

@@ -40,12 +40,13 @@ TEST_CASE("a step records which of its ends fired") {
        {"Rest for 1 h or until 1 mV/min", "dvdt", 60},
        {"Rest for 1 h or until < 30 °C", "temperature", 0},
        {"Charge at 1 A until 3.5 V", "voltage", 0},
+       {"Charge at 1 A until {temperature < 30 °C}", "condition", 0},
        {"Charge at 2 A for 10 h", "voltage_limit", 2250}}));
   INFO(text);
   Harness bench(steps("\"" + text + "\""));
   const StepRecord step = bench.run().at(0);
   CHECK(step.ended_by == end);
-  CHECK(step.duration_s == Approx(duration_s).margin(end == "time" ? 1e-9 : 1.01));
+  CHECK(step.duration_s == Approx(duration_s).margin(end == "time" || duration_s == 0 ? 1e-9 : 1.01));
 }
 
 TEST_CASE("dV/dt is measured truly") {
@@ -88,6 +89,7 @@ TEST_CASE("cycles are the passes of the innermost loop that charges and discharg
        {R"({"repeat": 2, "cycle": true, "steps": [{"repeat": 3, "steps": [)" + kCycle + "]}]}", 2},
        {R"({"repeat": 4, "steps": ["Rest for 1 s", )" + kQuickCapacity + "]}", 0},
        {R"({"repeat": 3, "steps": ["Go to 80 % SOC", "Go to 20 % SOC"]})", 3},
+       {R"({"repeat": 2, "steps": ["Hold at 4.1 V for 9 s", "Discharge at 1 A for 9 s"]})", 2},
        {kCycle, 1}}));
   INFO(list);
   Harness bench(steps(list));
@@ -141,6 +143,19 @@ TEST_CASE("SOC and C-rates follow the measured capacity") {
   CHECK(bench.charge_ah == Approx(0.59).margin(0.005));
 }
 
+TEST_CASE("a timed hold that has tapered counts as full") {
+  Harness bench(steps(R"("Hold at 4.2 V for 2 h", "Discharge at 1C until 50 % SOC")"));
+  CHECK(bench.run().at(1).measured.discharge_ah == Approx(1.6).margin(0.002));
+}
+
+TEST_CASE("between steps, an amendment may replace the next one") {
+  Harness bench(steps(R"("Rest for 5 s", "Discharge at 1C until 20 % SOC")"));
+  bench.run();
+  const auto mended = compile_text(steps(R"("Rest for 5 s", "Go to 20 % SOC")"));
+  bench.engine = Engine(mended, load_state(*mended, save_state(bench.engine.program(), bench.engine.state())));
+  CHECK(bench.run().back().ended_by == "soc");
+}
+
 TEST_CASE("an end of life stops the protocol at a checkpoint") {
   Harness bench(R"({"end_of_life": {"soh": "95 %"}, "steps": [{"while": true, "steps": [)" + kQuickCapacity + "]}]}");
   bench.run();
@@ -174,6 +189,8 @@ TEST_CASE("two spectra are compared above a frequency") {
 TEST_CASE("what cannot go on is a failure, never a hang or a guess") {
   const auto [protocol, complaint] = GENERATE(table<std::string, std::string>(
       {{steps(R"("Discharge at 1C until 20 % SOC")"), "not known yet"},
+       {steps(R"({"while": "soh > 80 %", "steps": ["Rest for 1 s"]})"), "not known yet"},
+       {steps(R"({"repeat": 2, "steps": [{"step": "Discharge at 3C for 20 s", "pulse": true}]})"), "more than 30 s"},
        {steps(R"("Rest for {resistance * 1 s / 1 Ohm}")"), "not known yet"},
        {steps(R"({"while": "voltage > 3 V", "steps": ["Charge at 1 A until 3.2 V"]})"), "takes no time"},
        {steps(R"({"while": "voltage > 3 V", "steps": [{"if": "cycle > 5", "then": ["Rest for 1 s"]}]})"),

@@ -48,6 +48,15 @@ TEST_CASE("PyBaMM's temperatures, terminations and drive cycles") {
   CHECK_THAT(bench.engine.state().finish_reason, Says("termination"));
 }
 
+TEST_CASE("a PyBaMM capacity termination judges only full discharges") {
+  const std::string full = R"(["Discharge at 1C until 3.1 V", "Charge at 0.5C until 4.1 V"],)";
+  const std::string shallow = R"(["Discharge at 1C until 3.6 V", "Charge at 0.5C until 4.1 V"],)";
+  Harness bench(imported(R"({"termination": "80% capacity", "cycles": [)" + full + full +
+                         R"(["Discharge at 1C for 10 s", "Rest for 1 s"],)" + full + shallow + full +
+                         R"(["Rest for 1 s"]]})"));
+  CHECK(bench.run().size() == 10);
+}
+
 TEST_CASE("what PyBaMM lets through but a real cell must not get is refused, with its line") {
   const Node protocol =
       to_native_protocol(parse_document("[\n\"Rest for 1 s\",\n\"Discharge at -1 A for 1 h\"]", "theirs.json"));

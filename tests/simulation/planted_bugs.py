@@ -14,12 +14,14 @@ BUGS = [
      "if (current_a > l.max_charge_a)", "if (current_a > 9 * l.max_charge_a)", "has been on for"),
     ("commits are not synced", "daemon/store/store.cpp", '"FULL" : "NORMAL"', '"NORMAL" : "NORMAL"', "gone"),
     ("loop counters are not restored", "protocols/engine/state.cpp",
-     'read_field(saved.at("variables")', "if (variable.name[0] != 'p') read_field(saved.at(\"variables\")", "undisturbed"),
+     'read_field(saved.at("variables")', "if (variable.name[0] != 'p') read_field(saved.at(\"variables\")",
+     "undisturbed"),
 ]
 
 
 def main(build):
-    listing = subprocess.run(["ninja", "-t", "commands", "fault_simulation"], cwd=build, check=True, capture_output=True, text=True)
+    listing = subprocess.run(["ninja", "-t", "commands", "fault_simulation"], cwd=build, check=True,
+                             capture_output=True, text=True)
     commands = listing.stdout.splitlines()
     missed = 0
     for name, file, right, wrong, symptom in BUGS:

@@ -139,7 +139,8 @@ class EaPsb(Instrument):
         self.advance()
         amps = self.current_a()
         volts = self.rest_v() + amps * self.OHM
-        status = (6 | 1 << 11) * self.coils[402] | self.on << 7 | (amps < 0) << 12 | self.alarms | bool(self.alarms) << 15
+        status = (6 | 1 << 11) * self.coils[402] | self.on << 7 | (amps < 0) << 12
+        status |= self.alarms | bool(self.alarms) << 15
         actual = [volts / self.VOLTS, abs(amps) / self.AMPS, abs(amps * volts) / self.WATTS]
         return {**self.fixed, **self.settings, 505: status >> 16, 506: status & 0xFFFF,
                 **spread(507, [round(share * self.FULL) for share in actual])}

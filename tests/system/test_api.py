@@ -42,7 +42,8 @@ def test_a_cookie_works_only_from_our_own_pages(serve):
 def test_channels_run_side_by_side_and_export(serve):
     daemon = serve()
     cycle = [{"repeat": 2, "steps": ["Charge at 0.5C for 1 s", "Discharge at 1C for 1 s"]}]
-    runs = {cell: daemon.run(cycle, channel, cell, name=AWKWARD) for channel, cell in (("ch1", "ncr18650b"), ("ch3", "ifr32700"))}
+    runs = {cell: daemon.run(cycle, channel, cell, name=AWKWARD)
+            for channel, cell in (("ch1", "ncr18650b"), ("ch3", "ifr32700"))}
     for (cell, run), rated_ah, half_full_v in zip(runs.items(), (3.2, 6.5), (3.67, 3.30)):
         done = daemon.wait_for_state(run, "completed")
         assert (done["name"], done["cycles"], done["source"], done["cell"]) == (AWKWARD, 2, "simulated", cell)

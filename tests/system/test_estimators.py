@@ -68,8 +68,10 @@ def aging_rows(last_resistance_ohm=0.06, reference_v=3.5):
 
 def test_no_estimate_depends_on_its_label_or_on_the_discharge_that_measured_it(tmp_path):
     def estimates(last_capacity_ah=2.8, **changes):
-        series = write_series(tmp_path / "cell.csv", aging_rows(**changes), "cycle,step,test_time_s,voltage_v,current_a")
-        write_series(tmp_path / "capacity.csv", [(5, 3), (8, 2.9), (11, last_capacity_ah)], "discharge_step,capacity_ah")
+        header = "cycle,step,test_time_s,voltage_v,current_a"
+        series = write_series(tmp_path / "cell.csv", aging_rows(**changes), header)
+        write_series(tmp_path / "capacity.csv", [(5, 3), (8, 2.9), (11, last_capacity_ah)],
+                     "discharge_step,capacity_ah")
         return [judgement["estimates_ah"] for judgement in cellbench_json("replay", series)["validation"]["judgements"]]
 
     assert [sorted(judged) for judged in estimates()] == [[], ["dwt", "dwt_fixed"], ["dwt", "dwt_fixed"]]
@@ -84,7 +86,9 @@ def test_a_simulated_run_replayed_from_its_export_gives_the_same_samples(tmp_pat
     exported = cellbench("export", 1, "--data", tmp_path / "first").stdout
     (tmp_path / "cell.csv.gz").write_bytes(gzip.compress(exported.encode()))
     checkpoint = run["checkpoints"][0]
-    write_series(tmp_path / "capacity.csv", [(checkpoint["start_s"] + 1, checkpoint["capacity_ah"])], "test_time_s,capacity_ah")
+    write_series(tmp_path / "capacity.csv", [(checkpoint["start_s"] + 1, checkpoint["capacity_ah"])],
+                 "test_time_s,capacity_ah")
     cellbench("replay", tmp_path / "cell.csv.gz", "--data", tmp_path / "second")
     again = cellbench("export", 1, "--data", tmp_path / "second").stdout
-    assert [line.split(",")[:4] for line in again.splitlines()] == [line.split(",")[:4] for line in exported.splitlines()]
+    first, second = ([line.split(",")[:4] for line in text.splitlines()] for text in (exported, again))
+    assert first == second

@@ -51,14 +51,21 @@ def test_the_dry_run_agrees_with_the_simulation(tmp_path):
     rows = list(csv.DictReader(io.StringIO(cellbench("export", 1, "--data", tmp_path).stdout)))
     assert dry["cycles"] == run["cycles"] == 3
     assert (dry["duration_s"], dry["records"]) == pytest.approx((run["duration_s"], len(rows)), rel=0.005)
-    assert dry["discharge_ah"] == pytest.approx(-sum(min(float(row["Current / A"]), 0) for row in rows) / 3600, rel=0.005)
+    discharge_ah = -sum(min(float(row["Current / A"]), 0) for row in rows) / 3600
+    assert dry["discharge_ah"] == pytest.approx(discharge_ah, rel=0.005)
     assert dry["peak_discharge_a"] == pytest.approx(3.2, rel=0.005)
 
 
 def test_check_finds_what_only_a_run_can_show(tmp_path):
-    path = write_json(tmp_path / "p.json", {"limits": {"max_temperature_c": 30}, "steps": ["Discharge at 2C until 2.5 V"]})
+    path = write_json(tmp_path / "p.json", {"limits": {"max_temperature_c": 30},
+                                            "steps": ["Discharge at 2C until 2.5 V"]})
     assert "temperature" in cellbench_json("check", path, "--cell", "ncr18650b", status=2)["errors"][0]["cause"]
     assert cellbench_json("simulate", path, "--cell", "ncr18650b", status=1)["state"] == "faulted"
+
+
+def test_check_finds_a_step_that_never_ends(tmp_path):
+    path = write_json(tmp_path / "p.json", {"steps": ["Rest until > 4.1 V"]})
+    assert "may never end" in cellbench("check", path, "--cell", "ncr18650b", status=2).stderr
 
 
 def test_a_users_own_files(tmp_path):
@@ -75,7 +82,8 @@ def test_a_users_own_files(tmp_path):
 
 
 def test_an_imported_protocol_runs_as_it_is_and_after_import(tmp_path):
-    theirs = write_json(tmp_path / "pybamm.json", {"cycles": [["Discharge at 1C for 1 min", "Charge at C/2 until 3.9 V"]] * 2})
+    cycle = ["Discharge at 1C for 1 min", "Charge at C/2 until 3.9 V"]
+    theirs = write_json(tmp_path / "pybamm.json", {"cycles": [cycle] * 2})
     ours = tmp_path / "ours.json"
     ours.write_text(cellbench("import", theirs).stdout)
     jsonschema.validate(json.loads(ours.read_text()), SCHEMA)
@@ -88,7 +96,8 @@ def test_examples_fit_the_schema(path):
     jsonschema.validate(read_commented_json(path.read_text()), SCHEMA)
 
 
-@pytest.mark.parametrize("wrong", [{"steps": [{"repeat": 2}]}, {"steps": [], "colour": 1}, {"steps": [{"checkpoint": "x"}]},
+@pytest.mark.parametrize("wrong", [{"steps": [{"repeat": 2}]}, {"steps": [], "colour": 1},
+                                   {"steps": [{"checkpoint": "x"}]},
                                    {"steps": [{"checkpoint": "capacity", "amplitude": "1 A"}]}])
 def test_schema_and_compiler_refuse_the_same(tmp_path, wrong):
     assert not jsonschema.Draft7Validator(SCHEMA).is_valid(wrong)
@@ -103,7 +112,8 @@ def test_the_reference_examples_run(tmp_path, number):
 
 
 @pytest.mark.parametrize("vehicle, cycle, traction_kwh, regeneration_kwh", [
-    ("tesla-model-3", "wltc3b", 3.639, 1.176), ("peugeot-e208", "wltc3b", 3.326, 0.879), ("dacia-spring", "wltc3a", 2.918, 0.487)])
+    ("tesla-model-3", "wltc3b", 3.639, 1.176), ("peugeot-e208", "wltc3b", 3.326, 0.879),
+    ("dacia-spring", "wltc3a", 2.918, 0.487)])
 def test_profile_prints_the_lossless_energies(vehicle, cycle, traction_kwh, regeneration_kwh):
     text = cellbench("profile", "--cycle", cycle, "--vehicle", vehicle, "--lossless").stdout
     power_w = [float(row["power_w"]) for row in csv.DictReader(io.StringIO(text))]

@@ -142,7 +142,7 @@ def test_a_nearly_full_disk_holds_runs_back(supply, serve):
     daemon = serve(rack_of(supply, storage={"pause_free_mb": 1e12}))
     wait_for(lambda: daemon.get("/status")["storage_obstacle"])
     run = daemon.run(LONG_CHARGE)
-    assert "room to record" in wait_for(lambda: (why := daemon.get(f"/runs/{run}")["waiting_for"]).startswith("room") and why)
+    wait_for(lambda: "room to record" in daemon.get(f"/runs/{run}")["waiting_for"])
     assert daemon.request("GET", "/healthz", headers={})[0] == 503 and not supply.on
 
 
@@ -179,7 +179,8 @@ def receivers():
     mail.start()
     url = f"http://127.0.0.1:{web.server_port}"
     yield Hook, {"webhook": url, "heartbeat": url + "/beat", "heartbeat_period_s": 1, "email": {
-        "server": f"smtp://127.0.0.1:{mail_port}", "from": "rack@example.org", "to": "lab@example.org", "require_tls": False}}
+        "server": f"smtp://127.0.0.1:{mail_port}", "from": "rack@example.org", "to": "lab@example.org",
+        "require_tls": False}}
     mail.stop()
     web.shutdown()
 
