@@ -142,6 +142,8 @@ class Campaign {
 
   void die() {
     process_.reset();
+    const bool jump_is_unsaved = lab_.now_s() - clock_jumped_at_s_ < 3 * scenario_.commit_period_s + 1000;
+    if (power_cut_ && jump_is_unsaved) allow(&Witness::Run::may_pause_until_s, 1000);
     const double down_s = outage_s();
     restart_at_s_ = lab_.now_s() + down_s;
     if (down_s > 300) allow(&Witness::Run::may_pause_until_s, down_s);
@@ -173,8 +175,7 @@ class Campaign {
     const double how = random_.uniform();
     power_cut_ = how < 0.5;
     note(power_cut_ ? "power cut" : how < 0.85 ? "kill" : "clean stop");
-    const bool jump_is_unsaved = lab_.now_s() - clock_jumped_at_s_ < 3 * scenario_.commit_period_s + 1000;
-    if (power_cut_ && jump_is_unsaved) allow(&Witness::Run::may_pause_until_s, 1000);
+
     if (how >= 0.85) {
       process_->bench.rack().shut_down();
       process_->bench.save_and_close();
