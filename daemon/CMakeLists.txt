@@ -35,3 +35,8 @@ add_executable(cellbench cli/main.cpp)
 target_link_libraries(cellbench PRIVATE daemon)
 set_target_properties(cellbench PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
 install(TARGETS cellbench)
+
+if(CELLBENCH_SANITIZE STREQUAL "thread" AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  # Asio's fences mean nothing to ThreadSanitizer, which can only make it report more, not less.
+  set_source_files_properties(http/server.cpp PROPERTIES COMPILE_OPTIONS -Wno-tsan)
+endif()

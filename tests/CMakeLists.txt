@@ -11,8 +11,11 @@ endif()
 foreach(scenario faults timing sharing)
   add_test(NAME simulation_${scenario} COMMAND fault_simulation ${scenario} 1 ${seeds})
 endforeach()
-# The wall clock jumps just before a power cut, so the outage looks too long, and pausing is right.
+# Seeds that reach rare corners.
 add_test(NAME simulation_clock_jump_before_power_cut COMMAND fault_simulation faults 1366 1)
+add_test(NAME simulation_output_on_before_its_commit COMMAND fault_simulation timing 596 1)
+add_test(NAME simulation_off_between_samples COMMAND fault_simulation sharing 602 1)
+add_test(NAME simulation_relay_left_closed COMMAND fault_simulation sharing 627 1)
 if(NOT CELLBENCH_SANITIZE)
   add_test(NAME simulation_catches_planted_bugs
            COMMAND /usr/bin/python3 "${CMAKE_CURRENT_SOURCE_DIR}/simulation/planted_bugs.py" "${PROJECT_BINARY_DIR}")

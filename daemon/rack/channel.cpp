@@ -17,6 +17,8 @@ constexpr double kLatestSampleS = 2;
 constexpr double kShortestWatchdogS = 5;
 constexpr int kLastAttempts = 4;
 
+double lease_s(const ChannelConfig& config) { return std::max(kShortestWatchdogS, 5 * config.sample_period_s); }
+
 }  // namespace
 
 Channel::Channel(ChannelWiring wiring, const RackServices& services)
@@ -100,7 +102,9 @@ void Channel::poll() {
   if (!is_over(run->state())) {
     if (run->unrecorded_s(sample.time_s) > 0 || was_unseen) record_held(*run, sample);
     run->last_seen.update(sample, port_.applied());
-    run->last_seen.watchdog_s = port_.watchdog_s();
+    // Also with the output off: it may come on, and the daemon die, before the next commit.
+    const CyclerInfo& info = port_.info();
+    run->last_seen.watchdog_s = info.watchdog == Watchdog::armed ? lease_s(wiring_.config) : info.declared_watchdog_s;
     run->one_way = guard_.one_way;
   }
 }
@@ -234,9 +238,8 @@ void Channel::drive(ActiveRun& run, const Sample& sample) {
   if (!set_point.on()) return switch_off();
   if (Verdict fault = guard_.check_set_point(set_point)) return trip(std::move(*fault));
   const bool comes_on = !port_.applied().on();
-  const double watchdog_s = std::max(kShortestWatchdogS, 5 * wiring_.config.sample_period_s);
   try {
-    port_.drive(set_point, sample.voltage_v, guard_.limits(), watchdog_s);
+    port_.drive(set_point, sample.voltage_v, guard_.limits(), lease_s(wiring_.config));
   } catch (const DeviceError&) {
     run.last_seen.update(sample, port_.applied());
     throw;

@@ -43,7 +43,14 @@ void Channel::take_commands() {
   }
   std::stable_partition(commands.begin(), commands.end(), [](const Command& c) { return c.kind == Kind::trip; });
   for (Command& command : commands) {
+    const bool was_on = port_.applied().on();
     const std::string refusal = command.overtaken ? "a new fault has come since this was asked for" : obey(command);
+    if (ActiveRun* run = current(); was_on && !port_.applied().on() && run != nullptr && run->started) {
+      // A command switches off between two samples, so what flowed since the last one was not measured.
+      const double unmeasured_s = services_.clock.monotonic_s() - sampled_at_s_;
+      run->engine.note_gap(0, estimate_gap_ah(run->last_seen, nullptr, unmeasured_s, run->engine.program().cell),
+                           false);
+    }
     if (!command.done) continue;
     if (!refusal.empty()) {
       command.done(refusal);
@@ -190,6 +197,7 @@ void Channel::restore_run(std::shared_ptr<ActiveRun> run) {
   if (&adopted == current() && adopted.started) {
     guard_cell_of(adopted);
     if (adopted.last_seen.applied.on()) port_.assume_on();
+    if (adopted.engine.needs().eis_meter) wiring_.eis->assume_connected_to(name());
     const double chamber_c = adopted.engine.state().chamber_c;
     adopted.holds_chamber =
         adopted.holds_chamber && wiring_.chamber != nullptr && wiring_.chamber->reclaim(name(), chamber_c);

@@ -31,8 +31,6 @@ void CyclerPort::drive(const SetPoint& set_point, double voltage_v, const Limits
   if (!sent_.on()) {
     switch_off();
     cycler_.arm(limits, watchdog_s);
-
-    watchdog_s_ = info_.watchdog == Watchdog::armed ? watchdog_s : info_.declared_watchdog_s;
   }
   // Noted before it is sent: if the reply is lost, the output may well be on.
   applied_ = set_point;

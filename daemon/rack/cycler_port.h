@@ -26,8 +26,7 @@ class CyclerPort {
   bool verified_off() const { return verified_off_; }
   /// It was driven or seen on, and has not been seen off since.
   bool may_be_on() const { return may_be_on_; }
-  /// After this long without a request the instrument switches itself off; 0 if it never does.
-  double watchdog_s() const { return watchdog_s_; }
+
   CellHolder* simulated_cell() const { return cycler_.simulated_cell(); }
   void refresh_info() { info_ = cycler_.info(); }
 
@@ -39,7 +38,6 @@ class CyclerPort {
 
   bool verified_off_ = false;
   bool may_be_on_ = false;
-  double watchdog_s_ = 0;
 };
 
 }  // namespace cellbench

@@ -47,7 +47,7 @@ void EisStation::release(const std::string& channel) {
 
 bool EisStation::may_be_connected_to(const std::string& channel) const {
   const std::lock_guard lock(mutex_);
-  return connected_to_ == channel;
+  return connected_to_.contains(channel);
 }
 
 void EisStation::disconnect() {
@@ -75,7 +75,7 @@ void EisStation::work(const Job& job, double now_s) {
     {
       const std::lock_guard lock(mutex_);
       if (!job_ || job_->number != job.number) return;
-      connected_to_ = job.channel;
+      connected_to_.insert(job.channel);
     }
     disconnected_ = false;
     started_job_ = job.number;
@@ -113,7 +113,7 @@ double EisStation::tick(double now_s) {
   if (event) sink_.submit({.source = name_, .events = {{*event, clock_.utc_s()}}, .urgent = true});
 
   lock.lock();
-  if (finished_ && job_ && job_->number == finished_->first && connected_to_ != job_->channel) {
+  if (finished_ && job_ && job_->number == finished_->first && !connected_to_.contains(job_->channel)) {
     result_ = std::exchange(finished_, std::nullopt)->second;
     job_.reset();
   }

@@ -2,6 +2,7 @@
 
 #include <deque>
 #include <map>
+#include <set>
 
 #include "daemon/rack/link_watch.h"
 #include "daemon/runtime/loop.h"
@@ -29,6 +30,8 @@ class EisStation final : public Task {
 
   /// Only before it runs.
   void add_relay(const std::string& channel, Relay& relay) { relays_[channel] = &relay; }
+  /// For a run that was in a sweep when the daemon went down. It holds until the relays have been opened.
+  void assume_connected_to(const std::string& channel) { connected_to_.insert(channel); }
   double tick(double now_s) override;
   const EisMeter::Info& info() const { return info_; }
 
@@ -74,7 +77,7 @@ class EisStation final : public Task {
   std::optional<Job> job_;
   int64_t job_count_ = 0;
   std::optional<Result> result_;
-  std::string connected_to_;
+  std::set<std::string> connected_to_;
 };
 
 }  // namespace cellbench
