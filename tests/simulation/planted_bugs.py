@@ -14,7 +14,8 @@ BUGS = [
      "if (current_a > l.max_charge_a)", "if (current_a > 9 * l.max_charge_a)", "has been on for"),
     ("commits are not synced", "daemon/store/store.cpp", '"FULL" : "NORMAL"', '"NORMAL" : "NORMAL"', "gone"),
     ("loop counters are not restored", "protocols/engine/state.cpp",
-     'read_field(saved.at("variables")', "if (variable.name[0] != 'p') read_field(saved.at(\"variables\")",
+     'read_field(saved.at("variables")',
+     'if (variable.name.starts_with("pass@")) state.variables.back() = 0; else read_field(saved.at("variables")',
      "undisturbed"),
 ]
 
