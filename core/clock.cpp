@@ -4,6 +4,7 @@
 #include <cstring>
 #include <ctime>
 #include <fstream>
+#include <thread>
 
 namespace cellbench {
 namespace {
@@ -15,6 +16,11 @@ double read_clock_s(clockid_t clock) {
 }
 
 }  // namespace
+
+void Clock::wait_until(double time_s) const {
+  const double wait_s = time_s - monotonic_s();
+  if (wait_s > 0) std::this_thread::sleep_for(std::chrono::duration<double>(wait_s));
+}
 
 // CLOCK_BOOTTIME counts a suspend too, which then shows as the gap that it is.
 double SystemClock::monotonic_s() const { return read_clock_s(CLOCK_BOOTTIME); }

@@ -16,6 +16,8 @@ class Clock {
   virtual double utc_s() const = 0;
   /// Monotonic times can be compared only while this stays the same.
   virtual std::string epoch_id() const = 0;
+  /// For the pauses that an instrument needs between commands.
+  virtual void wait_until(double time_s) const;
 };
 
 class SystemClock final : public Clock {
@@ -25,7 +27,7 @@ class SystemClock final : public Clock {
   std::string epoch_id() const override;
 };
 
-/// Moves only when told to.
+/// Moves only when told to, or waited for.
 class VirtualClock final : public Clock {
  public:
   explicit VirtualClock(double start_utc_s = 0, std::string epoch_id = "virtual")
@@ -35,12 +37,13 @@ class VirtualClock final : public Clock {
   double utc_s() const override { return monotonic_s() + utc_offset_s_; }
   std::string epoch_id() const override { return epoch_id_; }
 
-  void advance_to(double time_s) {
+  void wait_until(double time_s) const override {
     if (time_s > monotonic_s()) now_s_.store(time_s, std::memory_order_relaxed);
   }
+  void advance_to(double time_s) { wait_until(time_s); }
 
  private:
-  std::atomic<double> now_s_ = 0;
+  mutable std::atomic<double> now_s_ = 0;
   double utc_offset_s_;
   std::string epoch_id_;
 };

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <filesystem>
+
 #include "core/text.h"
 
 namespace cellbench {
@@ -40,6 +42,12 @@ long Node::as_integer(long min, long max) const {
 const std::string& Node::as_text() const {
   expect(*this, Kind::text, "text");
   return text;
+}
+
+std::string Node::as_path() const {
+  const std::string_view name = trim(as_text());
+  if (name.empty() || name.find('\0') != std::string_view::npos) fail("this is not the name of a file");
+  return std::filesystem::path(place.source).parent_path() / name;
 }
 
 size_t Node::as_choice(const std::vector<std::string>& choices) const {

@@ -33,6 +33,8 @@ struct Node {
   double as_number(double min = -kUnlimited, double max = kUnlimited) const;
   long as_integer(long min, long max) const;
   const std::string& as_text() const;
+  /// A file's name. A relative one counts from the folder of the document.
+  std::string as_path() const;
   /// The position in `choices` of this text, in any letter case.
   size_t as_choice(const std::vector<std::string>& choices) const;
   const std::vector<Node>& as_list() const;

@@ -1,2 +1,15 @@
-pkg_check_modules(MODBUS REQUIRED IMPORTED_TARGET GLOBAL libmodbus)
-cellbench_library(drivers core PkgConfig::MODBUS)
+find_package(Boost 1.74 REQUIRED)
+pkg_check_modules(BUSES REQUIRED IMPORTED_TARGET GLOBAL libmodbus libsocketcan)
+cellbench_library(drivers formats core PkgConfig::BUSES)
+target_link_libraries(drivers PRIVATE Boost::headers Threads::Threads)
+
+foreach(kind instruments bms)
+  file(GLOB files CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/examples/${kind}/*")
+  if(files)
+    cellbench_embed(drivers embedded_${kind} "${PROJECT_SOURCE_DIR}/examples/${kind}" ${files})
+  endif()
+endforeach()
+
+if(CELLBENCH_SANITIZE STREQUAL "thread" AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  set_source_files_properties(links/stream.cpp emulation/server.cpp PROPERTIES COMPILE_OPTIONS -Wno-tsan)
+endif()

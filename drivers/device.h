@@ -9,6 +9,7 @@
 #include <stdexcept>
 #include <string>
 
+#include "core/bms.h"
 #include "core/cell.h"
 #include "core/set_point.h"
 #include "core/spectrum.h"
@@ -53,6 +54,9 @@ struct CyclerInfo {
   bool has_temperature = false;
   Watchdog watchdog = Watchdog::none;
   double declared_watchdog_s = 0;
+  /// How long the output may take to follow a set point, if that is longer than a sample.
+  double response_s = 0;
+  bool reads_voltage_when_off = true;
 };
 
 struct CyclerReading {
@@ -84,7 +88,8 @@ class Cycler {
   virtual CyclerReading read() = 0;
   /// Takes control, and programs the instrument's own protections and its watchdog. The output is off.
   virtual void arm(const Limits& limits, double watchdog_s) = 0;
-  /// Switches on if need be, and verifies. Only after `arm`, and never with Mode::off.
+  /// Switches on if need be, and verifies. Only after `arm`, and never with Mode::off or a mode that it lacks.
+  /// It is called when the set point changes: a watchdog that only commands feed is for `read` to feed.
   virtual void apply(const SetPoint& set_point) = 0;
   /// Returns only when a read-back shows the output off. It needs no `arm`, and may be repeated.
   virtual void switch_off() = 0;
@@ -134,9 +139,11 @@ class EisMeter {
 
   virtual ~EisMeter() = default;
   virtual Info info() const = 0;
+  /// Connects afresh and gives the model. It changes nothing on the instrument.
+  virtual std::string identify() = 0;
   /// Connects if need be, and returns as soon as the sweep is under way.
   virtual void start(const SweepRequest& request) = 0;
-  /// Nothing while the sweep lasts.
+  /// Nothing while the sweep lasts. It does not wait for a point.
   virtual std::optional<Spectrum> poll() = 0;
   /// Ends any sweep and leaves the output off.
   virtual void abort() = 0;
@@ -148,6 +155,44 @@ class Relay {
   virtual ~Relay() = default;
   /// Connects if need be, and verifies.
   virtual void set_closed(bool closed) = 0;
+  /// Connects if need be, and changes nothing.
+  virtual bool is_closed() = 0;
+};
+
+/// A battery management system, which talks without being asked. No method waits for it.
+class Bms {
+ public:
+  virtual ~Bms() = default;
+  /// Which parts of a reading it supplies: those are zero, and the others unknown or empty. It does no I/O.
+  virtual BmsReading shape() const = 0;
+  /// Sends nothing.
+  virtual void connect() = 0;
+  /// Takes in what has arrived, and gives the latest of everything. Sends nothing.
+  virtual BmsReading read() = 0;
+  /// Sends those of the periodic frames for this demand that are due.
+  virtual void transmit(BmsDemand demand) = 0;
+};
+
+/// One measurement by a meter. It may hold only one of the two.
+struct MeterValue {
+  double time_s = 0;  ///< When it arrived, on the monotonic clock.
+  double voltage_v = kUnknown;
+  double current_a = kUnknown;
+};
+
+/// A source of voltage, current or both, beside the cycler's own.
+class Meter {
+ public:
+  struct Info {
+    bool has_voltage = false;
+    bool has_current = false;
+  };
+
+  virtual ~Meter() = default;
+  virtual Info info() const = 0;
+  virtual void connect() = 0;
+  /// All that it has measured since the last call, oldest first. It does not wait for more.
+  virtual std::vector<MeterValue> read() = 0;
 };
 
 /// What a capability is asked for with.
@@ -167,12 +212,16 @@ class Device {
   /// The same for two entries of a rack file that reach the same instrument.
   virtual std::string identity() const { return bus(); }
   virtual bool simulated() const { return false; }
+  /// What people should know for as long as it is in use, such as a flaw in one of its files.
+  virtual std::vector<std::string> warnings() const { return {}; }
 
   virtual Cycler* cycler(const Binding& /*binding*/) { return nullptr; }
   virtual Chamber* chamber() { return nullptr; }
   virtual Thermometer* thermometer(const Binding& /*binding*/) { return nullptr; }
   virtual EisMeter* eis_meter(const Binding& /*binding*/) { return nullptr; }
   virtual Relay* relay(const Binding& /*binding*/) { return nullptr; }
+  virtual Bms* bms(const Binding& /*binding*/) { return nullptr; }
+  virtual Meter* meter(const Binding& /*binding*/) { return nullptr; }
 };
 
 }  // namespace cellbench

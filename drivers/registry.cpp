@@ -1,20 +1,39 @@
 #include "drivers/registry.h"
 
+#include "drivers/links/wire_trace.h"
+
 namespace cellbench {
 
-// A new driver is a file in instruments/ that defines a factory, named here and in the table below.
-DeviceFactory make_ea_psb_modbus, make_watlow_f4t, make_sim_cycler, make_sim_chamber, make_sim_eis_meter,
-    make_sim_multiplexer;
+// Each folder lists its own drivers, in its drivers.cpp.
+using DriverList = std::vector<Driver>();
+DriverList supply_drivers, tester_drivers, chamber_drivers, eis_drivers, described_drivers, can_drivers, sim_drivers;
+
+const std::vector<Driver>& all_drivers() {
+  static const std::vector<Driver> drivers = [] {
+    std::vector<Driver> all;
+    for (DriverList* list :
+         {supply_drivers, tester_drivers, chamber_drivers, eis_drivers, described_drivers, can_drivers, sim_drivers}) {
+      for (Driver& driver : list()) all.push_back(std::move(driver));
+    }
+    return all;
+  }();
+  return drivers;
+}
+
+const Driver& driver_of(const Node& settings) {
+  std::vector<std::string> names;
+  for (const Driver& driver : all_drivers()) names.push_back(driver.name);
+  return all_drivers()[Fields(settings).required("driver").as_choice(names)];
+}
 
 std::unique_ptr<Device> make_device(const Node& settings, const DeviceContext& context) {
-  static constexpr std::pair<const char*, DeviceFactory*> kDrivers[] = {
-      {"ea-psb-modbus", make_ea_psb_modbus}, {"watlow-f4t", make_watlow_f4t}, {"sim-cycler", make_sim_cycler},
-      {"sim-chamber", make_sim_chamber},     {"sim-eis", make_sim_eis_meter}, {"sim-multiplexer", make_sim_multiplexer},
-  };
-  std::vector<std::string> names;
-  for (const auto& driver : kDrivers) names.emplace_back(driver.first);
+  const Driver& driver = driver_of(settings);
   Fields fields(settings);
-  std::unique_ptr<Device> device = kDrivers[fields.required("driver").as_choice(names)].second(fields, context);
+  fields.required("driver");
+  DeviceContext own = context;
+  const Node* trace = driver.emulate != nullptr ? fields.optional("trace") : nullptr;
+  if (trace != nullptr && !own.trace) own.trace = std::make_shared<WireTrace>(trace->as_path(), own.name, own.clock);
+  std::unique_ptr<Device> device = driver.make(fields, own);
   fields.finish();
   return device;
 }

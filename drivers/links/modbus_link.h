@@ -1,58 +1,58 @@
 #pragma once
 
-#include <chrono>
-#include <cstdint>
-#include <memory>
-#include <span>
-#include <vector>
+#include <map>
 
-#include "core/address.h"
-#include "core/document.h"
+#include "drivers/links/link_settings.h"
+#include "drivers/links/modbus_frames.h"
 
 namespace cellbench {
 
-enum class WordOrder { high_first, low_first };
+enum class ModbusFraming { tcp, rtu };
 
-// libmodbus's own float helpers swap bytes differently from version to version.
-float registers_to_float(std::span<const uint16_t> registers, WordOrder order);
-std::vector<uint16_t> float_to_registers(float value, WordOrder order);
+/// RTU on a serial port. On a network, what the setting "framing" says, or else `usual`.
+ModbusFraming read_framing(Fields& fields, ModbusFraming usual);
 
-/// A Modbus TCP connection. Failures are DeviceErrors. Any failure but a refusal closes it, because a late reply
-/// left in the socket would be taken for the answer to the next request.
+/// A Modbus client: TCP, RTU on a serial port, or RTU frames over TCP. Failures are DeviceErrors. Any failure but a
+/// refusal closes it, because a late reply would be taken for the answer to the next request.
 class ModbusLink {
  public:
-  struct Settings {
-    Address address;
+  struct Defaults {
     int unit = 1;
+    ModbusFraming framing = ModbusFraming::tcp;  ///< On a network.
+    uint16_t rtu_port = 0;                       ///< For RTU frames over TCP; Modbus TCP has 502.
+    int baud = 9600;
     double timeout_s = 0.5;
-    double gap_s = 0;  ///< Between a reply and the next request.
+    double network_gap_s = 0;
+    double serial_gap_s = 0;                        ///< The standard's own silence is kept in any case.
+    std::map<uint8_t, std::string> own_exceptions;  ///< Refusals whose codes are not the standard's.
   };
+  class Transport;
 
-  /// Reads "address", "unit" and "timeout_s".
-  static Settings read_settings(Fields& fields, int default_unit, double gap_s);
-
-  explicit ModbusLink(Settings settings);
+  /// Reads "unit", "framing", and what `read_link` reads.
+  ModbusLink(Fields& fields, const DeviceContext& context, const Defaults& defaults);
   ~ModbusLink();
 
   void connect();
-  bool connected() const { return connection_ != nullptr; }
-  std::string address() const { return settings_.address.text(); }
-  std::string identity() const { return address() + " unit " + std::to_string(settings_.unit); }
+  bool connected() const;
+  const LinkSettings& settings() const { return settings_; }
+  std::string address() const { return settings_.text(); }
+  std::string identity() const { return address() + " unit " + std::to_string(unit_); }
 
+  /// Gives the values that were read, if any.
+  std::vector<uint16_t> transact(const ModbusRequest& request);
   std::vector<uint16_t> read(int first, int count);
   float read_float(int first, WordOrder order) { return registers_to_float(read(first, 2), order); }
   void write(int address, uint16_t value);
   void write(int first, const std::vector<uint16_t>& values);
   void write_coil(int address, bool on);
 
- private:
-  struct Connection;
-  template <class Request>
-  void transact(const char* what, int address, Request&& request);
+  [[noreturn]] void refuse(const std::string& what) const;
 
-  Settings settings_;
-  std::unique_ptr<Connection> connection_;
-  std::chrono::steady_clock::time_point quiet_until_;
+ private:
+  LinkSettings settings_;
+  uint8_t unit_;
+  std::map<uint8_t, std::string> own_exceptions_;
+  std::unique_ptr<Transport> transport_;
 };
 
 }  // namespace cellbench

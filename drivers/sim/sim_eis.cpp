@@ -25,6 +25,8 @@ class SimEisMeter final : public Device, public EisMeter {
 
   Info info() const override { return {.min_hz = 1e-3, .max_hz = 1e5}; }
 
+  std::string identify() override { return "Simulated EIS meter"; }
+
   void start(const SweepRequest& request) override {
     connected_slot();
     request_ = request;
@@ -51,18 +53,7 @@ class SimEisMeter final : public Device, public EisMeter {
   void abort() override { request_ = {}; }
 
  private:
-  SimSlot& connected_slot() {
-    SimSlot* found = nullptr;
-    for (const Binding& binding : wired_) {
-      if (binding.through_relay && !world_.closed_relays.contains(binding.channel)) continue;
-      if (found != nullptr) throw DeviceError(DeviceError::Kind::refused, "two cells are connected to the EIS meter");
-      found = &world_.slots.at(binding.channel);
-    }
-    if (found == nullptr) throw DeviceError(DeviceError::Kind::refused, "no cell is connected to the EIS meter");
-    found->advance_to(clock_.monotonic_s());
-    if (found->set_point.on()) throw DeviceError(DeviceError::Kind::refused, "the cycler is on during a sweep");
-    return *found;
-  }
+  SimSlot& connected_slot() { return world_.slot_on_meter(wired_, clock_.monotonic_s()); }
 
   const Clock& clock_;
   SimWorld& world_;
@@ -81,6 +72,7 @@ class SimRelay final : public Relay {
     world_.closed_relays.erase(channel_);
     if (closed) world_.closed_relays.insert(channel_);
   }
+  bool is_closed() override { return world_.closed_relays.contains(channel_); }
 
  private:
   SimWorld& world_;

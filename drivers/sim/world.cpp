@@ -1,6 +1,7 @@
 #include "drivers/sim/world.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace cellbench {
 namespace {
@@ -8,6 +9,7 @@ namespace {
 constexpr double kLongestLoadedStepS = 2;
 constexpr double kLongestIdleStepS = 60;
 constexpr double kIdleLagS = 1800;
+constexpr double kInstantS = 1e-4;
 
 }  // namespace
 
@@ -40,6 +42,29 @@ void SimSlot::advance_to(double now_s) {
     }
   }
   time_s = now_s;
+}
+
+const CellModel::State& SimSlot::state_at(double now_s) {
+  advance_to(now_s);
+  return cell.value().state();
+}
+
+void SimSlot::drive(const SetPoint& wanted, double now_s) {
+  advance_to(now_s);
+  if (std::exchange(set_point, wanted) != wanted) cell.value().advance(kInstantS, wanted, ambient_c());
+}
+
+SimSlot& SimWorld::slot_on_meter(const std::vector<Binding>& wired, double now_s) {
+  SimSlot* found = nullptr;
+  for (const Binding& binding : wired) {
+    if (binding.through_relay && !closed_relays.contains(binding.channel)) continue;
+    if (found != nullptr) throw DeviceError(DeviceError::Kind::refused, "two cells are connected to the EIS meter");
+    found = &slots.at(binding.channel);
+  }
+  if (found == nullptr) throw DeviceError(DeviceError::Kind::refused, "no cell is connected to the EIS meter");
+  found->advance_to(now_s);
+  if (found->set_point.on()) throw DeviceError(DeviceError::Kind::refused, "the cycler is on during a sweep");
+  return *found;
 }
 
 }  // namespace cellbench

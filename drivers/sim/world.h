@@ -5,6 +5,7 @@
 #include <set>
 
 #include "core/clock.h"
+#include "drivers/device.h"
 #include "drivers/sim/cell_model.h"
 
 namespace cellbench {
@@ -40,6 +41,10 @@ struct SimSlot {
 
   double ambient_c() const { return air != nullptr ? air->temperature_c : kSimRoomC; }
   void advance_to(double now_s);
+  /// Lets time pass, then gives the cell's state.
+  const CellModel::State& state_at(double now_s);
+  /// Lets time pass, then changes what the power stage does. The cell answers at once.
+  void drive(const SetPoint& wanted, double now_s);
 };
 
 class SimWorld {
@@ -47,6 +52,10 @@ class SimWorld {
   std::map<std::string, SimAir> chambers;
   std::map<std::string, SimSlot> slots;  ///< By channel.
   std::set<std::string> closed_relays;   ///< By channel.
+
+  /// The cell that an EIS meter with these bindings is connected to. Throws DeviceError unless there is exactly one,
+  /// and its cycler is off.
+  SimSlot& slot_on_meter(const std::vector<Binding>& wired, double now_s);
 };
 
 }  // namespace cellbench

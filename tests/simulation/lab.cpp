@@ -86,6 +86,7 @@ class WiredChamber final : public Chamber, Wire {
 class WiredMeter final : public EisMeter, Wire {
  public:
   WiredMeter(Lab& lab, const std::string& name, EisMeter& inner) : Wire(lab, name), inner_(inner) {}
+  std::string identify() override { return inner_.identify(); }
 
   Info info() const override { return inner_.info(); }
   void start(const SweepRequest& request) override {
@@ -105,6 +106,7 @@ class WiredMeter final : public EisMeter, Wire {
 class WiredRelay final : public Relay, Wire {
  public:
   WiredRelay(Lab& lab, const std::string& name, Relay& inner) : Wire(lab, name), inner_(inner) {}
+  bool is_closed() override { return inner_.is_closed(); }
   void set_closed(bool closed) override {
     send([&] { inner_.set_closed(closed); });
   }

@@ -39,8 +39,8 @@ int register_setting(Fields& settings, const std::string& key, int fallback) {
 
 class WatlowF4t final : public Device, public Chamber {
  public:
-  explicit WatlowF4t(Fields& settings)
-      : link_(ModbusLink::read_settings(settings, /*default_unit=*/1, /*gap_s=*/0)),
+  WatlowF4t(Fields& settings, const DeviceContext& context)
+      : link_(settings, context, {.serial_gap_s = 0.03}),
         set_point_register_(register_setting(settings, "set_point_register", kSetPoint)),
         air_register_(register_setting(settings, "air_register", kProcessValue)),
         power_event_(settings.integer("power_event", 0, 1, 7)) {
@@ -192,8 +192,8 @@ class WatlowF4t final : public Device, public Chamber {
 
 }  // namespace
 
-std::unique_ptr<Device> make_watlow_f4t(Fields& settings, const DeviceContext& /*context*/) {
-  return std::make_unique<WatlowF4t>(settings);
+std::unique_ptr<Device> make_watlow_f4t(Fields& settings, const DeviceContext& context) {
+  return std::make_unique<WatlowF4t>(settings, context);
 }
 
 }  // namespace cellbench

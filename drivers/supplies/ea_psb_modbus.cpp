@@ -71,9 +71,9 @@ std::string describe_alarms(uint32_t status) {
 
 class EaPsb final : public Device, public Cycler {
  public:
-  EaPsb(Fields& settings, const Clock& clock)
-      : link_(ModbusLink::read_settings(settings, /*default_unit=*/0, /*gap_s=*/0.01)),
-        clock_(clock),
+  EaPsb(Fields& settings, const DeviceContext& context)
+      : link_(settings, context, {.unit = 0, .network_gap_s = 0.01}),
+        clock_(context.clock),
         expected_serial_(settings.text("serial")),
         current_error_pct_(settings.number("current_error_pct", 0.2, 0, 5)) {
     info_.model = "EA PSB";
@@ -282,7 +282,7 @@ class EaPsb final : public Device, public Cycler {
 }  // namespace
 
 std::unique_ptr<Device> make_ea_psb_modbus(Fields& settings, const DeviceContext& context) {
-  return std::make_unique<EaPsb>(settings, context.clock);
+  return std::make_unique<EaPsb>(settings, context);
 }
 
 }  // namespace cellbench

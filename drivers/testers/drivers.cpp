@@ -1,0 +1,7 @@
+#include "drivers/registry.h"
+
+namespace cellbench {
+
+std::vector<Driver> tester_drivers() { return {}; }
+
+}  // namespace cellbench
