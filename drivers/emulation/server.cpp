@@ -236,23 +236,25 @@ EmulatorServer::~EmulatorServer() {
 
 std::string EmulatorServer::add(const Node& settings, const EmulatorContext& context) {
   const Driver& driver = driver_of(settings);
+  Fields fields(settings);
+  return driver.emulate != nullptr ? add(context.name, driver.emulate(fields, context), settings) : settings.dump();
+}
+
+std::string EmulatorServer::add(const std::string& device, std::unique_ptr<Emulator> emulator, const Node& settings) {
   Json entry = Json::parse(settings.dump());
-  if (driver.emulate == nullptr) return to_text(entry);
   const auto change = [&](const std::string& key, const Json& value) {
     for (const Node& member : settings.as_members()) {
       if (lower(trim(member.key)) == key) entry.erase(member.key);
     }
     if (!value.is_null()) entry[key] = value;
   };
-  Fields fields(settings);
-  std::unique_ptr<Emulator> emulator = driver.emulate(fields, context);
-  Instrument& instrument = state_->instruments[context.name];
+  Instrument& instrument = state_->instruments[device];
   instrument.emulator = std::move(emulator);
   for (const EmulatedPort& emulated : instrument.emulator->ports()) {
     Port& port = instrument.ports.emplace_back();
     port.emulated = emulated;
     const Node* address = settings.find(emulated.setting);
-    const std::string name = context.name + (emulated.setting == "address" ? "" : "." + emulated.setting);
+    const std::string name = device + (emulated.setting == "address" ? "" : "." + emulated.setting);
     const bool serial = emulated.always_serial || (address != nullptr && is_serial_address(*address));
     change(emulated.setting,
            serial ? state_->open_terminal(instrument, port, name) : state_->open_socket(instrument, port));

@@ -34,6 +34,7 @@ class EmulatorServer {
 
   /// Plays the device of a rack file's entry. Gives the entry that reaches it, as JSON. Only before `start`.
   std::string add(const Node& settings, const EmulatorContext& context);
+  std::string add(const std::string& device, std::unique_ptr<Emulator> emulator, const Node& settings);
   void start();
 
   // For any thread, once it has started. Each returns when it is done.

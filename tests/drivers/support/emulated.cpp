@@ -1,0 +1,23 @@
+#include "tests/drivers/support/emulated.h"
+
+namespace cellbench {
+
+Emulated::Emulated(const std::string& entry, const std::string& port, const std::string& source)
+    : binding{.port = port, .channel = "ch1"} {
+  world.slots[binding.channel].cell.emplace(built_in_cell("ncr18650b").value(), 1, kSimRoomC);
+  settings = parse_document(server.add(parse_document(entry, source), {kName, clock, world, {binding}}), source);
+  server.start();
+  device = make_device(settings, {kName, clock, world});
+}
+
+SimSlot Emulated::truth() {
+  SimSlot copy;
+  server.call([&] {
+    SimSlot& slot = world.slots.at(binding.channel);
+    slot.advance_to(clock.monotonic_s());
+    copy = slot;
+  });
+  return copy;
+}
+
+}  // namespace cellbench
