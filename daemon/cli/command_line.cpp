@@ -31,6 +31,7 @@ class CommandLine {
     add_protocol_commands();
     add_data_commands();
     add_file_commands();
+    add_can_commands();
   }
 
   int run(int argc, char** argv) {
@@ -170,6 +171,14 @@ class CommandLine {
     dwt.add_option("--rate-hz", a_.rate_hz, "Resample to this rate")->check(within(1e-3, 1e4))->capture_default_str();
     dwt.add_flag("--coefficients", a_.coefficients, "Print the coefficients too, as JSON");
     json(dwt);
+  }
+
+  void add_can_commands() {
+    CLI::App& can = *command(app_, "can", "Work with CAN logs", nullptr).require_subcommand(1);
+    CLI::App& decode = command(can, "decode", "Print the signals in a log's frames", can_decode_command);
+    decode.add_option("LOG", a_.file, "A log from candump -l or -L, plain or gzip")->required();
+    decode.add_option("--dbc", a_.dbc, "The DBC file that describes the frames")->type_name("FILE")->required();
+    json(decode);
   }
 
   CLI::App app_{"cellbench: a battery test-bench controller", "cellbench"};

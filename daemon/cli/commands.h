@@ -24,6 +24,7 @@ struct Arguments {
   std::string vehicle;
   std::string capacities;
   std::string url;
+  std::string dbc;
   std::vector<std::string> parameters;
   int64_t run_id = 0;
   int64_t seed = 1;
@@ -55,6 +56,7 @@ int backup_command(const Arguments& arguments);
 int verify_command(const Arguments& arguments);
 int profile_command(const Arguments& arguments);
 int estimate_dwt_command(const Arguments& arguments);
+int can_decode_command(const Arguments& arguments);
 int safe_off_command(const Arguments& arguments);
 int emergency_stop_command(const Arguments& arguments);
 

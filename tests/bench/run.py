@@ -62,12 +62,42 @@ def kills(folder):
     return same and abs(errors[0]) <= 0.01
 
 
+def decode_rate(dbc, log, lines):
+    """Frames a second through `can decode`, from starting it to its last line of JSON, and how many were known."""
+    copies = 2_000_000 // len(lines)
+    log.write_text("".join(lines) * copies)
+    started_s = time.monotonic()
+    result = subprocess.run([BINARY, "can", "decode", "--dbc", dbc, log, "--json"], stdout=subprocess.DEVNULL,
+                            stderr=subprocess.PIPE, text=True, check=True)
+    rate_hz = copies * len(lines) / (time.monotonic() - started_s)
+    print(f"{rate_hz:,.0f} frames a second; {result.stderr.splitlines()[-1].replace(str(dbc), dbc.name)}")
+    return rate_hz
+
+
+def can(folder):
+    """An unknown frame costs little, so each DBC is also timed on a log that holds only frames that it knows."""
+    if "CELLBENCH_DATA" not in os.environ:
+        print("left out: CELLBENCH_DATA is not set")
+        return True
+    data = Path(os.environ["CELLBENCH_DATA"], "can")
+    log = data / "orion_ev_candump.log"
+    lines = log.read_text().splitlines(keepends=True)
+    rates_hz = []
+    for dbc in sorted(data.glob("*.dbc")):
+        decoded = cellbench("can", "decode", "--dbc", dbc, log, "--json").stdout.splitlines()
+        ids = {f"{json.loads(line)['id']:03X}" for line in decoded}
+        known = [line for line in lines if line.split()[2].split("#")[0] in ids]
+        rates_hz += [decode_rate(dbc, folder / "bus.log", chosen) for chosen in (lines, known)]
+    return min(rates_hz) >= 500_000
+
+
 def fuzz(folder):
-    return not any([subprocess.call([ROOT / "tests/fuzz/run.sh", target, "600"]) for target in ("expression", "step")])
+    targets = sorted(path.stem for path in (ROOT / "tests/fuzz").glob("*.cpp"))
+    return not any([subprocess.call([ROOT / "tests/fuzz/run.sh", target, "600"]) for target in targets])
 
 
 def main(names):
-    known = {bench.__name__: bench for bench in (speed, demo, scores, faults, kills, fuzz)}
+    known = {bench.__name__: bench for bench in (speed, demo, scores, faults, kills, can, fuzz)}
     if not set(names) <= known.keys():
         sys.exit("the benchmarks are: " + ", ".join(known))
     missed = []
