@@ -201,7 +201,9 @@ void Actor::act() {
     const Variables armed = match(part->arm).value_or(Variables{});
     // Zero is what it holds before it is first armed.
     const auto armed_or_none = [&](const char* name) {
-      return value_or(armed, name, 0) > 0 ? armed.at(name) : kUnlimited;
+      const double level = value_or(armed, name, 0);
+      if (level > 0) return level;
+      return kUnlimited;
     };
     slot_->watchdog_s = armed_or_none("watchdog_s");
     slot_->protections.max_voltage_v = armed_or_none("max_voltage_v");

@@ -118,7 +118,7 @@ void Instrument::switch_off(const Switching& switching) {
 
 std::string Instrument::complaint(const Condition& unmet, const Variables& variables) {
   const Value& value = *unmet.value;
-  const std::string found = fmt::format("\"{}\" is {}", value.name, values_.show(value));
+  std::string found = fmt::format("\"{}\" is {}", value.name, values_.show(value));
   if (unmet.is.size() != 1) return found;
   const double wanted = unmet.is[0].of(variables);
   if (value.type == Value::Type::word) return found + ", not " + value.words.at(static_cast<size_t>(wanted));

@@ -77,6 +77,12 @@ void read_mask(Fields& fields, Value& value) {
   if (mask != nullptr) value.mask = static_cast<uint32_t>(read_whole(*mask, 1, (1L << bits) - 1));
 }
 
+/// One level only, so that a reading takes a bounded number of requests.
+void need_plain(const Value* value, const Node& user) {
+  if (value->decimals == nullptr && !value->fahrenheit) return;
+  user.fail(fmt::format("\"{}\" has a unit or decimals of its own, so it cannot give another value's", value->name));
+}
+
 }  // namespace
 
 long read_whole(const Node& node, long min, long max) {
@@ -137,7 +143,10 @@ void Vocabulary::read_conversion(Fields& fields, Value& value) const {
   if (std::abs(value.scale) < 1e-12) fields.required("scale").fail("a scale cannot be zero");
   value.offset = fields.number("offset", 0, -1e12, 1e12);
   value.tolerance = fields.number("tolerance", 0, 0, 1e6);
-  value.decimals = optional_value(fields.optional("decimals"), Use::read_number);
+  if (const Node* decimals = fields.optional("decimals")) {
+    value.decimals = &this->value(*decimals, Use::read_number);
+    need_plain(value.decimals, *decimals);
+  }
   if (const Node* invalid = fields.optional("invalid")) {
     for (const Node& raw : one_or_many(*invalid)) value.invalid.push_back(raw.as_number());
   }
@@ -148,10 +157,7 @@ void Vocabulary::read_conversion(Fields& fields, Value& value) const {
   } else if (fahrenheit->as_bool()) {
     value.fahrenheit.emplace();
   }
-  // One level only, so that a reading takes a bounded number of requests.
-  for (const Condition& condition : value.fahrenheit.value_or(Conditions{})) {
-    if (condition.value->fahrenheit) fahrenheit->fail("the unit cannot depend on another temperature");
-  }
+  for (const Condition& condition : value.fahrenheit.value_or(Conditions{})) need_plain(condition.value, *fahrenheit);
 }
 
 void Vocabulary::read_emulation(const Node& node, Value& value) const {

@@ -96,6 +96,7 @@ TEST_CASE("mistakes in a description are named", "[described]") {
       {"oven", "{\"zone\":", "{\"address\":", "cannot be called"},
       {"oven", "TEMP {}", "TEMP", "one {} for the value"},
       {"oven", ":START", ":START?", "no query"},
+      {"oven", "\"count\"", "\"decimals\": \"air\", \"count\"", "a unit or decimals of its own"},
       {"oven", "-30", "95", "not above"}};
   for (const auto& [kind, from, to, said] : mistakes) CHECK_THAT(complaint(kind, from, to), Says(said));
   CHECK_THAT(complaint("oven", "1", "1", "3"), Says("the most is 2"));
