@@ -1,6 +1,9 @@
 #include "core/cell.h"
 
+#include <charconv>
+
 #include "core/document.h"
+#include "core/text.h"
 
 namespace cellbench {
 namespace {
@@ -37,6 +40,35 @@ void check_order(const CellType& cell, const Node& node) {
   }
 }
 
+/// "4s2p", or "4s" for a single string.
+std::optional<std::pair<int, int>> parse_layout(std::string_view text) {
+  const auto take_count = [&](char letter) {
+    int count = 0;
+    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), count);
+    text.remove_prefix(static_cast<size_t>(end - text.data()));
+    if (error != std::errc() || !text.starts_with(letter)) return 0;
+    text.remove_prefix(1);
+    return count;
+  };
+  const int series = take_count('s');
+  const int parallel = text.empty() ? 1 : take_count('p');
+  return series > 0 && parallel > 0 && text.empty() ? std::optional(std::pair{series, parallel}) : std::nullopt;
+}
+
+/// The margins grow with the pack, so that each cell keeps its own.
+void build_pack(CellType& cell) {
+  Limits& trip = cell.trip;
+  for (double* volts : {&cell.nominal_voltage_v, &cell.min_voltage_v, &cell.max_voltage_v, &trip.min_voltage_v,
+                        &trip.max_voltage_v, &trip.max_power_w}) {
+    *volts *= cell.series;
+  }
+  for (double* amperes :
+       {&cell.rated_ah, &cell.max_charge_a, &cell.max_discharge_a, &cell.pulse_charge_a, &cell.pulse_discharge_a,
+        &trip.max_charge_a, &trip.max_discharge_a, &trip.max_one_way_ah, &trip.max_power_w}) {
+    *amperes *= cell.parallel;
+  }
+}
+
 }  // namespace
 
 CellType read_cell(const Node& node) {
@@ -61,16 +93,32 @@ CellType read_cell(const Node& node) {
   cell.requires_temperature_sensor = fields.flag("requires_temperature_sensor", false);
   cell.trip = default_trip_limits(cell);
   if (const Node* trip = fields.optional("trip")) cell.trip = read_limits(*trip, cell.trip);
+  cell.series = static_cast<int>(fields.integer("series", 1, 1, 500));
+  cell.parallel = static_cast<int>(fields.integer("parallel", 1, 1, 1000));
   fields.finish();
   check_order(cell, node);
+  build_pack(cell);
   cell.definition = node.dump();
   return cell;
 }
 
 std::optional<CellType> built_in_cell(std::string_view name) {
-  const EmbeddedFile* file = find_by_stem(embedded_cells(), name);
+  const std::string wanted = lower(trim(name));
+  const size_t dash = wanted.rfind('-');
+  const std::optional<std::pair<int, int>> layout =
+      dash == std::string::npos ? std::nullopt : parse_layout(wanted.substr(dash + 1));
+  const EmbeddedFile* file = find_by_stem(embedded_cells(), layout ? wanted.substr(0, dash) : wanted);
   if (file == nullptr) return std::nullopt;
-  return read_cell(parse_document(file->content, std::string(file->name)));
+  Node document = parse_document(file->content, layout ? wanted : std::string(file->name));
+  if (layout) {
+    for (Node& member : document.children) {
+      if (member.key == "name") member.text = wanted;
+    }
+    for (const auto& [key, count] : {std::pair{"series", layout->first}, std::pair{"parallel", layout->second}}) {
+      document.children.push_back({Node::Kind::number, {wanted, 0, key}, key, static_cast<double>(count)});
+    }
+  }
+  return read_cell(document);
 }
 
 }  // namespace cellbench

@@ -19,6 +19,8 @@ struct CellType {
   Chemistry chemistry = Chemistry::other;
   double rated_ah = 0;
   double nominal_voltage_v = 0;
+  int series = 1;  ///< In a pack, all else here is the whole pack's.
+  int parallel = 1;
 
   // Operating limits: what a protocol may ask for, in full.
   double min_voltage_v = 0;
@@ -40,11 +42,14 @@ struct CellType {
   double energy_wh() const { return rated_ah * nominal_voltage_v; }
   /// 1 for a single lithium-ion cell, more for a string of them: voltage tolerances are multiplied by it.
   double voltage_scale() const { return std::max(1.0, max_voltage_v / 4.2); }
+  /// Guessed from the voltage, if the type does not say.
+  double series_count() const { return series > 1 ? series : std::round(voltage_scale()); }
 };
 
 CellType read_cell(const Node& node);
 
 std::span<const EmbeddedFile> embedded_cells();
+/// Also a pack of them, such as "ncr18650b-4s2p".
 std::optional<CellType> built_in_cell(std::string_view name);
 
 }  // namespace cellbench

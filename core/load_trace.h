@@ -15,4 +15,11 @@ struct LoadTrace {
   std::vector<double> power_w;    ///< Each value holds until the next time.
 };
 
+/// A trace's series, by their names in documents.
+inline constexpr std::pair<const char*, std::vector<double> LoadTrace::*> kTraceSeries[] = {
+    {"time_s", &LoadTrace::time_s},
+    {"speed_kmh", &LoadTrace::speed_kmh},
+    {"grade_pct", &LoadTrace::grade_pct},
+    {"power_w", &LoadTrace::power_w}};
+
 }  // namespace cellbench

@@ -19,7 +19,10 @@ struct ChannelAbilities {
   double max_discharge_a = kUnlimited;
   double max_power_w = kUnlimited;
   double min_sample_period_s = 0.001;
+  double min_record_period_s = kUnlimited;  ///< If a meter gives samples between the cycler's own.
   bool has_temperature = true;
+  bool has_bms = false;
+  bool has_cell_voltages = false;
 
   bool has_chamber = true;
   double min_chamber_c = -kUnlimited;
@@ -31,6 +34,8 @@ struct ChannelAbilities {
   double max_eis_amplitude_a = kUnlimited;
 
   std::vector<std::string> outside_signals;  ///< Such as "estimate.dwt".
+
+  double fastest_record_s() const { return std::min(min_sample_period_s, min_record_period_s); }
 };
 
 enum class FileKind { document, trace };

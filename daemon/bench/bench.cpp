@@ -87,8 +87,8 @@ void Bench::restore_run(const RunRow& row) {
   const ChannelAbilities now = channel->abilities();
   const ChannelAbilities& then = environment.channel;
   if ((then.has_chamber && !now.has_chamber) || (then.has_eis_meter && !now.has_eis_meter) ||
-      (then.has_temperature && !now.has_temperature)) {
-    throw std::runtime_error("its channel has lost its chamber, EIS meter or temperature sensor");
+      (then.has_temperature && !now.has_temperature) || (then.has_bms && !now.has_bms)) {
+    throw std::runtime_error("its channel has lost its chamber, EIS meter, BMS or temperature sensor");
   }
   auto program = compile_protocol(parse_document(version.protocol, "the run's protocol"), environment);
   channel->restore_run(std::make_shared<ActiveRun>(row, std::move(program), saved, clock_));
@@ -128,7 +128,7 @@ int64_t Bench::submit(RunRequest request, Done done) {
              .cell_id = request.cell_id,
              .cell_definition = cell.definition,
              .rated_ah = cell.rated_ah,
-             .series_count = std::round(cell.voltage_scale()),
+             .series_count = cell.series_count(),
              .created_utc_s = clock_.utc_s(),
              .start_at_utc_s = request.start_at_utc_s};
   // So that a channel's queue is in the order of the ids, which is the order that a restart gives it.

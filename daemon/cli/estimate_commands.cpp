@@ -99,7 +99,7 @@ int replay_command(const Arguments& arguments) {
     run.cell = cell.name;
     run.cell_definition = cell.definition;
     run.rated_ah = cell.rated_ah;
-    run.series_count = std::round(cell.voltage_scale());
+    run.series_count = cell.series_count();
   } else if (!known(run.rated_ah)) {
     run.rated_ah = references[0].capacity_ah;
     warn(fmt::format(

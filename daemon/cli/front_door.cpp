@@ -2,32 +2,14 @@
 
 #include <systemd/sd-daemon.h>
 
-#include <csignal>
 #include <fstream>
 
+#include "daemon/cli/stop_signals.h"
+
 namespace cellbench {
-namespace {
-
-sigset_t stop_signals() {
-  sigset_t signals;
-  sigemptyset(&signals);
-  sigaddset(&signals, SIGTERM);
-  sigaddset(&signals, SIGINT);
-  // Under nohup, a closed terminal is meant to change nothing.
-  struct sigaction hang_up {};
-  sigaction(SIGHUP, nullptr, &hang_up);
-  if (hang_up.sa_handler != SIG_IGN) sigaddset(&signals, SIGHUP);
-  return signals;
-}
-
-}  // namespace
 
 FrontDoor::FrontDoor(const Arguments& arguments) : web_root_(arguments.web_root) {
-  const sigset_t signals = stop_signals();
-  pthread_sigmask(SIG_BLOCK, &signals, nullptr);
-  // A closed socket or a file at its size limit is an error to handle, not a reason to die with outputs on.
-  std::signal(SIGPIPE, SIG_IGN);
-  std::signal(SIGXFSZ, SIG_IGN);
+  hold_stop_signals();
   server_ = std::make_unique<HttpServer>(parse_address(arguments.listen, 8080, {"--listen"}));
   if (!server_->is_loopback() && !arguments.insecure) {
     throw InputError({"--listen"}, "beyond loopback, the token would travel unencrypted",
@@ -58,11 +40,9 @@ void FrontDoor::open(Bench& bench, ApiOptions options) {
 
 void FrontDoor::wait_for_stop(const std::function<bool()>& control_is_alive) const {
   sd_notify(0, "READY=1");
-  const sigset_t signals = stop_signals();
-  const timespec one_second{1, 0};
   do {
     if (control_is_alive()) sd_notify(0, "WATCHDOG=1");
-  } while (sigtimedwait(&signals, nullptr, &one_second) < 0);
+  } while (!stop_signal_within(1));
   sd_notify(0, "STOPPING=1");
 }
 

@@ -19,9 +19,8 @@ Node load_trace(const std::string& path) {
   const LoadTrace trace = read_trace_file(path, &warnings);
   std::ranges::for_each(warnings, warn);
   std::vector<std::string> members;
-  for (const auto& [key, series] : {std::pair{"time_s", &trace.time_s}, std::pair{"speed_kmh", &trace.speed_kmh},
-                                    std::pair{"grade_pct", &trace.grade_pct}, std::pair{"power_w", &trace.power_w}}) {
-    if (!series->empty()) members.push_back(fmt::format("\"{}\":[{}]", key, fmt::join(*series, ",")));
+  for (const auto& [key, series] : kTraceSeries) {
+    if (!(trace.*series).empty()) members.push_back(fmt::format("\"{}\":[{}]", key, fmt::join(trace.*series, ",")));
   }
   return parse_document("{" + join(members, ",") + "}", path);
 }
@@ -37,17 +36,21 @@ Node load_document(const std::string& path) {
   return parse_document(text, path);
 }
 
+bool is_file_name(const std::string& name) {
+  std::error_code ignored;
+  return name.find_first_of("./") != std::string::npos || fs::exists(name, ignored);
+}
+
 std::optional<Node> load_unless_built_in(const std::string& name, const std::vector<std::string>& built_in,
                                          const char* flag) {
   if (std::find(built_in.begin(), built_in.end(), lower(trim(name))) != built_in.end()) return std::nullopt;
-  std::error_code ignored;
-  if (name.find_first_of("./") != std::string::npos || fs::exists(name, ignored)) return load_document(name);
+  if (is_file_name(name)) return load_document(name);
   throw InputError({flag}, fmt::format("\"{}\" is neither built in nor a file", name), suggest(name, built_in));
 }
 
 CellType load_cell(const std::string& name_or_path) {
-  const std::optional<Node> file = load_unless_built_in(name_or_path, stems_of(embedded_cells()), "--cell");
-  return file ? read_cell(*file) : built_in_cell(name_or_path).value();
+  if (std::optional<CellType> cell = built_in_cell(name_or_path)) return std::move(*cell);
+  return read_cell(load_unless_built_in(name_or_path, stems_of(embedded_cells()), "--cell").value());
 }
 
 Node load_protocol(const std::string& path) { return to_native_protocol(load_document(path)); }

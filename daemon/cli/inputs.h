@@ -11,6 +11,8 @@ namespace cellbench {
 void warn(const std::string& message);
 
 Node load_document(const std::string& path);
+/// It has a dot or a slash, or such a file exists.
+bool is_file_name(const std::string& name);
 /// The file of that name if there is one; else null, after checking that it is one of `built_in`.
 std::optional<Node> load_unless_built_in(const std::string& name, const std::vector<std::string>& built_in,
                                          const char* flag);

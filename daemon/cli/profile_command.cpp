@@ -20,10 +20,7 @@ ProfileRequest request_from(const Arguments& arguments) {
                          .speed_cap_kmh = arguments.speed_cap_kmh,
                          .scale = arguments.scale,
                          .place = {"--cycle"}};
-  std::error_code ignored;
-  const bool is_file =
-      arguments.cycle.find_first_of("./") != std::string::npos || std::filesystem::exists(arguments.cycle, ignored);
-  if (!is_cycle_name(arguments.cycle) && is_file) {
+  if (!is_cycle_name(arguments.cycle) && is_file_name(arguments.cycle)) {
     std::vector<std::string> warnings;
     request.trace = read_trace_file(arguments.cycle, &warnings);
     request.place = {arguments.cycle};

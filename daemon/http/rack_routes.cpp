@@ -28,7 +28,9 @@ Json describe(const ChannelStatus& s) {
                   {"run_id", s.runs.empty() ? Json() : Json(s.runs[0].id)},
                   {"waiting_for", s.runs.empty() ? "" : s.runs[0].waiting_for},
                   {"soc_pct", 100 * s.soc},
-                  {"variables", s.variables}};
+                  {"variables", s.variables},
+                  {"signals", Json::object()}};
+  for (const auto& [name, value] : s.signals) channel["signals"][name] = value;
   if (s.fault) channel["fault"] = {{"code", s.fault->code}, {"message", s.fault->message}, {"utc_s", s.fault->utc_s}};
   if (known(s.sample_utc_s)) (channel["sample"] = s.sample)["utc_s"] = s.sample_utc_s;
   if (s.step.number > 0) {

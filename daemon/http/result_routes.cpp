@@ -2,9 +2,11 @@
 #include <fmt/format.h>
 
 #include "core/json.h"
+#include "core/text.h"
 #include "daemon/http/run_lookup.h"
 #include "daemon/store/export.h"
 #include "daemon/store/samples.h"
+#include "daemon/store/signals.h"
 
 namespace cellbench {
 namespace {
@@ -36,6 +38,22 @@ Json series(Database& database, int64_t id, const Call& call) {
     result[kColumns[column]] = {{"min", std::move(lows)}, {"max", std::move(highs)}};
   }
   return result;
+}
+
+Json signals(Database& database, int64_t id, const Call& call) {
+  const SignalQuery query{call.number("from_s", -kUnlimited), call.number("to_s", kUnlimited),
+                          static_cast<int64_t>(call.number("after", 0, 0, 1e15)),
+                          static_cast<int64_t>(call.number("limit", 1000, 1, 5000))};
+  Json list = Json::array();
+  for (const auto& [record_id, record] : read_signals(database, id, query)) {
+    Json values = Json::object();
+    // By way of its shortest digits, or 3.7 would come out as 3.700000047683716.
+    for (size_t i = 0; i < record.names.size(); ++i) {
+      values[record.names[i]] = parse_number(fmt::format("{}", record.values[i])).value_or(kUnknown);
+    }
+    list.push_back({{"id", record_id}, {"time_s", record.time_s}, {"values", std::move(values)}});
+  }
+  return list;
 }
 
 }  // namespace
@@ -72,6 +90,11 @@ void add_result_routes(Api& api) {
            "Minima and maxima over time, for plots",
            reading(series),
            {"from_s", "to_s", "last_s", "points"}});
+  api.add({"GET",
+           "/runs/{id}/signals",
+           "What the BMS and the extra thermometers said",
+           reading(signals),
+           {"from_s", "to_s", "after", "limit"}});
   api.add({"GET",
            "/runs/{id}/export",
            "The samples as BDF CSV",

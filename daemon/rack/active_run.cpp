@@ -82,13 +82,13 @@ bool ActiveRun::is_due(const Sample& sample, const Recording& recording) {
   return due;
 }
 
-void ActiveRun::take_sample(const Sample& sample) {
+void ActiveRun::take_sample(const Sample& sample, bool is_latest) {
   const Phase phase = engine.phase();
   const bool after_gap = !engine.state().contiguous;
   const Recording recording = phase == Phase::active
                                   ? engine.instruction().step.recording
                                   : Recording{std::max(engine.program().recording.period_s, kWaitRecordPeriodS)};
-  engine.take_sample(sample);
+  is_latest ? engine.take_sample(sample) : engine.take_earlier_sample(sample);
   held_ = false;
   covered_until_s_ = sample.time_s;
   if (phase == Phase::between && sample_count_ > 0) return;
@@ -144,6 +144,7 @@ void ActiveRun::log(const Event& event) {
 
 void ActiveRun::amend(std::shared_ptr<const Program> program, ProtocolVersion version) {
   auto outside_signal = engine.outside_signal;
+  const BmsReading* bms = engine.bms;
   if (started) {
     EngineState state = load_state(*program, save_state(engine.program(), engine.state()));
     engine = Engine(std::move(program), std::move(state));
@@ -151,6 +152,7 @@ void ActiveRun::amend(std::shared_ptr<const Program> program, ProtocolVersion ve
     engine = Engine(std::move(program));
   }
   engine.outside_signal = std::move(outside_signal);
+  engine.bms = bms;
   batch_.amendment = std::move(version);
 }
 

@@ -3,6 +3,7 @@
 #include <set>
 
 #include "core/clock.h"
+#include "daemon/rack/signals.h"
 #include "daemon/safety/guard.h"
 #include "daemon/safety/recovery.h"
 #include "daemon/store/runs.h"
@@ -43,6 +44,9 @@ class ActiveRun {
   std::string unseen_because;  ///< Not empty from losing sight of the instrument until its next reading.
   std::optional<Recovery> recovery;
   OneWayCount one_way;
+  SignalSchedule signals;
+  SignalSchedule cell_signals;
+  BmsHealth bms_health;
 
   std::string cell_key() const { return cell_id + " " + engine.program().cell.definition; }
   RunState state() const { return state_; }
@@ -56,7 +60,7 @@ class ActiveRun {
   void lose_sight(const std::string& cause);
 
   /// Gives the engine a sample, and records it if it is due.
-  void take_sample(const Sample& sample);
+  void take_sample(const Sample& sample, bool is_latest = true);
   /// Records a sample now and then while the run is paused, faulted or waiting to resume.
   void take_held_sample(const Sample& sample);
   /// Moves what the engine has to tell into the records. Returns its failure, if any.
@@ -64,6 +68,10 @@ class ActiveRun {
   int64_t next_sample() const { return engine.state().step.number == 0 ? 0 : sample_count_; }
   void record_gap(double end_s, const std::string& cause, double estimated_ah);
   double unrecorded_s(double time_s) const { return time_s - covered_until_s_; }
+  void record(std::optional<SignalRecord> signal_record) {
+    if (signal_record) batch_.signals.push_back(std::move(*signal_record));
+  }
+  void record(const Estimate& estimate) { batch_.estimates.push_back(estimate); }
   void log(const Event& event);
   /// Throws InputError if the step in progress does not fit.
   void amend(std::shared_ptr<const Program> program, ProtocolVersion version);

@@ -17,12 +17,14 @@ constexpr double kLatestSampleS = 2;
 constexpr double kShortestWatchdogS = 5;
 constexpr int kLastAttempts = 4;
 
-double lease_s(const ChannelConfig& config) { return std::max(kShortestWatchdogS, 5 * config.sample_period_s); }
-
 }  // namespace
 
 Channel::Channel(ChannelWiring wiring, const RackServices& services)
-    : wiring_(std::move(wiring)), services_(services), port_(wiring_.cycler), guard_(wiring_.config.limits) {
+    : wiring_(std::move(wiring)),
+      services_(services),
+      port_(wiring_.cycler),
+      guard_(wiring_.config.limits),
+      metering_(wiring_.config) {
   if (wiring_.chamber != nullptr) {
     wiring_.chamber->attach([this](const Fault& fault) { post({.kind = Command::Kind::trip, .fault = fault}); });
   }
@@ -40,7 +42,7 @@ double Channel::tick(double now_s) {
   }
   now_s = services_.clock.monotonic_s();
   ActiveRun* run = current();
-  if (!link_.connected()) watch_temperature(now_s);
+  if (!link_.connected()) watch_without_cycler(now_s);
   if (is_running() && !link_.connected()) watch_outage(*run, now_s);
 
   const bool periodic = now_s - handed_over_at_s_ >= services_.sink.commit_period_s() - 1e-6;
@@ -48,6 +50,11 @@ double Channel::tick(double now_s) {
     const std::string obstacle = services_.sink.obstacle();
     if (!obstacle.empty()) pause(*run, {"paused_for_storage", obstacle, Severity::alarm});
   }
+  if (!is_running() || !link_.connected()) {
+    in_sight_ = false;
+    hidden_since_s_ = kUnknown;
+  }
+  tell_bms(now_s);
   const bool urgent = own_records_.urgent || (run != nullptr && run->is_urgent());
   // Before the records go, so that whoever hears that a command is done sees its effect.
   if (urgent || periodic) publish();
@@ -70,7 +77,9 @@ void Channel::poll() {
   failed_reads_ = 0;
   log(link_.answered(now_s));
   sampled_at_s_ = now_s;
-  Sample sample = sample_from(reading, now_s);
+  const Sample sample = sample_from(reading, now_s);
+  std::vector<Sample> metered = take_metered(sample);
+  obstacle_ = obstacle_to_sight(sample);
 
   // Shared, because the run may end, and leave the queue, before this returns.
   const std::shared_ptr<ActiveRun> run = runs_.empty() ? nullptr : runs_.front();
@@ -85,6 +94,7 @@ void Channel::poll() {
   const bool was_unseen = run != nullptr && !run->unseen_because.empty();
   if (was_unseen) {
     port_.want_off();
+    in_sight_ = false;
     account_for_gap(*run, &reading, now_s);
   }
   if (reading.output_on && !port_.applied().on() && !was_unseen && !alarmed_about_output_) {
@@ -93,36 +103,71 @@ void Channel::poll() {
   }
   if (run != nullptr && run->state() == RunState::queued) try_to_start(*run, now_s);
 
-  if (Verdict fault = judge(sample, reading)) trip(std::move(*fault));
-  if (!port_.applied().on()) switch_off();
+  if (Verdict fault = judge(sample, metered, reading)) trip(std::move(*fault));
+  if (!port_.applied().on()) rest_output();
   if (run == nullptr || !run->started || !link_.connected()) return;
-  sample.time_s = run->time_s(now_s);
   // What was read with the output still on says nothing of the cell at rest, so resuming waits for the next sample.
-  if (is_running() && (port_.applied().on() || (!reading.output_on && !was_unseen))) control(*run, sample);
-  if (!is_over(run->state())) {
-    if (run->unrecorded_s(sample.time_s) > 0 || was_unseen) record_held(*run, sample);
-    run->last_seen.update(sample, port_.applied());
-    // Also with the output off: it may come on, and the daemon die, before the next commit.
-    const CyclerInfo& info = port_.info();
-    run->last_seen.watchdog_s = info.watchdog == Watchdog::armed ? lease_s(wiring_.config) : info.declared_watchdog_s;
-    run->one_way = guard_.one_way;
+  step_run(*run, sample, std::move(metered), port_.applied().on() || (!reading.output_on && !was_unseen), was_unseen);
+  if (is_over(run->state())) return;
+  const double voltage_v = known(sample.voltage_v) || !obstacle_ ? sample.voltage_v : run->last_seen.sample.voltage_v;
+  run->last_seen.update({run->time_s(now_s), voltage_v, sample.current_a, sample.temperature_c, sample.ambient_c},
+                        port_.applied());
+  // Also with the output off: it may come on, and the daemon die, before the next commit.
+  const CyclerInfo& info = port_.info();
+  run->last_seen.watchdog_s = info.watchdog == Watchdog::armed ? lease_s() : info.declared_watchdog_s;
+  run->one_way = guard_.one_way;
+}
+
+void Channel::step_run(ActiveRun& run, const Sample& from_cycler, std::vector<Sample> metered, bool may_control,
+                       bool was_unseen) {
+  if (was_unseen) metered_until_s_ = from_cycler.time_s;
+  std::erase_if(metered, [&](const Sample& sample) { return sample.time_s <= metered_until_s_; });
+  may_control = may_control && is_running() && !obstacle_;
+  if (may_control && metering_.is_used() && metered.empty()) return;
+  Sample sample = metered.empty() ? from_cycler : metered.back();
+  metered_until_s_ = sample.time_s;
+  sample.time_s = run.time_s(sample.time_s);
+  record_signals(run, sample.time_s, /*at_once=*/false);
+  if (may_control) {
+    const auto load = [&] { return std::pair{run.engine.state().step.number, port_.applied().on()}; };
+    const auto load_before = load();
+    for (size_t i = 0; i + 1 < metered.size() && run.engine.state().contiguous && !run.recovery; ++i) {
+      metered[i].time_s = run.time_s(metered[i].time_s);
+      run.take_sample(metered[i], /*is_latest=*/false);
+    }
+    control(run, sample);
+    // What the meter has yet to deliver from before this moment belongs to the step that has ended.
+    if (load() != load_before) metered_until_s_ = services_.clock.monotonic_s();
+  } else if (is_running() && obstacle_ && is_sweeping(run)) {
+    poll_sweep(run);
+    if (run.engine.phase() != Phase::active) release(run);
+  }
+  if (!is_over(run.state()) && (run.unrecorded_s(sample.time_s) > 0 || was_unseen)) record_held(run, sample);
+}
+
+bool Channel::is_sweeping(const ActiveRun& run) const {
+  const Engine& engine = run.engine;
+  return engine.phase() == Phase::active && engine.instruction().step.kind == Step::Kind::meter_sweep &&
+         engine.state().contiguous && !run.recovery;
+}
+
+void Channel::poll_sweep(ActiveRun& run) {
+  if (!port_.verified_off()) return;
+  if (const auto result = wiring_.eis->measure(name(), run.engine.instruction().step.sweep)) {
+    run.engine.take_spectrum(result->spectrum, result->error);
   }
 }
 
-Sample Channel::sample_from(const CyclerReading& reading, double now_s) {
-  Sample sample{now_s, reading.voltage_v, reading.current_a, reading.temperature_c};
-  if (wiring_.chamber != nullptr) sample.ambient_c = wiring_.chamber->air_c(now_s);
-  const bool has_sensor = wiring_.sensor != nullptr || port_.info().has_temperature;
-  // With no sensor on the cell, the chamber's air is the only temperature that the limits have.
-  sensor_is_silent_ = !has_sensor && wiring_.chamber != nullptr && !known(sample.ambient_c);
-  if (wiring_.sensor != nullptr) {
-    const std::optional<double> temperature_c = wiring_.sensor->temperature_c(now_s);
-    sample.temperature_c = temperature_c.value_or(kUnknown);
-    sensor_is_silent_ = !temperature_c;
-  }
-  temperature_is_invalid_ = has_sensor && !sensor_is_silent_ && !std::isfinite(sample.temperature_c);
-  remember(sample);
-  return sample;
+void Channel::rest_output() {
+  const bool watches = !port_.info().reads_voltage_when_off && is_running() && !fault_ && link_.connected() &&
+                       !is_sweeping(*current()) &&
+                       (wiring_.eis == nullptr || !wiring_.eis->may_be_connected_to(name()));
+  if (!watches) return switch_off();
+  const Limits& limits = guard_.limits();
+  const Bounds& bounds = current()->engine.program().bounds;
+  port_.watch(
+      {Mode::current, 0, limits.min_voltage_v, limits.max_voltage_v, bounds.max_charge_a, bounds.max_discharge_a},
+      limits, lease_s());
 }
 
 void Channel::try_to_start(ActiveRun& run, double now_s) {
@@ -139,6 +184,7 @@ void Channel::try_to_start(ActiveRun& run, double now_s) {
   }
   confirm_cell(run);
   run.start(now_s);
+  metered_until_s_ = now_s;
   run.last_seen = {.serial = port_.info().serial};
   guard_cell_of(run);
   run.log({"started", "the run has started"});
@@ -155,12 +201,7 @@ void Channel::control(ActiveRun& run, const Sample& sample) {
   if (resumes) close_unrecorded_time(run, sample.time_s);
   const bool was_active = engine.phase() == Phase::active;
   run.take_sample(sample);
-  if (engine.phase() == Phase::active && engine.instruction().step.kind == Step::Kind::meter_sweep &&
-      port_.verified_off()) {
-    if (const auto result = wiring_.eis->measure(name(), engine.instruction().step.sweep)) {
-      engine.take_spectrum(result->spectrum, result->error);
-    }
-  }
+  if (is_sweeping(run)) poll_sweep(run);
   if (was_active && engine.phase() != Phase::active) release(run);
   // It may have been held at any instruction, and not only before a step.
   if (resumes) engine.end_wait();
@@ -235,11 +276,11 @@ void Channel::release(ActiveRun& run) {
 
 void Channel::drive(ActiveRun& run, const Sample& sample) {
   const SetPoint set_point = run.engine.set_point();
-  if (!set_point.on()) return switch_off();
+  if (!set_point.on()) return rest_output();
   if (Verdict fault = guard_.check_set_point(set_point)) return trip(std::move(*fault));
   const bool comes_on = !port_.applied().on();
   try {
-    port_.drive(set_point, sample.voltage_v, guard_.limits(), lease_s(wiring_.config));
+    port_.drive(set_point, sample.voltage_v, guard_.limits(), lease_s());
   } catch (const DeviceError&) {
     run.last_seen.update(sample, port_.applied());
     throw;
@@ -278,6 +319,8 @@ void Channel::finish(ActiveRun& run, RunState state, const std::string& reason) 
   publish();
   hand_over(&run);
 }
+
+double Channel::lease_s() const { return std::max(kShortestWatchdogS, 5 * wiring_.config.sample_period_s); }
 
 double Channel::sample_period_s() const {
   const double slowest_s = port_.info().max_sample_period_s;

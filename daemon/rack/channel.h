@@ -3,11 +3,15 @@
 #include <deque>
 
 #include "daemon/rack/active_run.h"
+#include "daemon/rack/bms_monitor.h"
 #include "daemon/rack/channel_status.h"
 #include "daemon/rack/cycler_port.h"
 #include "daemon/rack/eis_station.h"
+#include "daemon/rack/meter_feed.h"
+#include "daemon/rack/metering.h"
 #include "daemon/rack/sensor.h"
 #include "daemon/rack/shared_chamber.h"
+#include "daemon/safety/pack_guard.h"
 #include "protocols/compile.h"
 
 namespace cellbench {
@@ -20,6 +24,11 @@ struct ChannelWiring {
   Sensor* sensor = nullptr;
   EisStation* eis = nullptr;
   std::map<std::string, const Sensor*> auxiliary;
+  BmsMonitor* bms = nullptr;
+  MeterFeed* voltage_feed = nullptr;
+  MeterFeed* current_feed = nullptr;  ///< It may be the same.
+  bool emulated = false;
+  std::vector<std::string> warnings;
 };
 
 /// What all channels of a rack have in common.
@@ -89,7 +98,8 @@ class Channel final : public Task {
 
   // channel.cpp: from sample to set point.
   void poll();
-  Sample sample_from(const CyclerReading& reading, double now_s);
+  void step_run(ActiveRun& run, const Sample& from_cycler, std::vector<Sample> metered, bool may_control,
+                bool was_unseen);
   void try_to_start(ActiveRun& run, double now_s);
   void control(ActiveRun& run, const Sample& sample);
   void close_unrecorded_time(ActiveRun& run, double time_s);
@@ -97,16 +107,33 @@ class Channel final : public Task {
   bool go_to_next_step(ActiveRun& run);
   bool acquire(ActiveRun& run);
   void drive(ActiveRun& run, const Sample& sample);
+  void rest_output();
+  bool is_sweeping(const ActiveRun& run) const;
+  void poll_sweep(ActiveRun& run);
   void release(ActiveRun& run);
   void pause(ActiveRun& run, const Event& why);
   void finish(ActiveRun& run, RunState state, const std::string& reason);
+  double lease_s() const;
   double sample_period_s() const;
   double next_wake_s(double now_s) const;
 
+  // channel_inputs.cpp: the BMS, meters and thermometers.
+  Sample sample_from(const CyclerReading& reading, double now_s);
+  bool has_temperature() const;
+  std::vector<Sample> take_metered(const Sample& from_cycler);
+  Verdict obstacle_to_sight(const Sample& sample) const;
+  Verdict watch_sight(ActiveRun& run, double now_s);
+  Verdict judge_inputs(const Sample& from_cycler, const std::vector<Sample>& metered);
+  void tell_bms(double now_s);
+  NamedValues signal_values() const;
+  NamedValues cell_values() const;
+  double outside_signal(int64_t run_id, const std::string& signal) const;
+  void record_signals(ActiveRun& run, double time_s, bool at_once);
+
   // channel_safety.cpp: faults, lost links and the way back from them.
-  Verdict judge(const Sample& sample, const CyclerReading& reading);
+  Verdict judge(const Sample& sample, const std::vector<Sample>& metered, const CyclerReading& reading);
   Verdict check_always(const Sample& sample);
-  void watch_temperature(double now_s);
+  void watch_without_cycler(double now_s);
   void trip(Fault fault);
   void switch_off();
   void on_device_error(const DeviceError& error);
@@ -117,6 +144,7 @@ class Channel final : public Task {
 
   // channel_commands.cpp
   void take_commands();
+  void switch_off_between_samples();
   std::string obey(Command& command);
   std::string obey(Command& command, ActiveRun& run);
   std::string resume(ActiveRun& run);
@@ -136,8 +164,18 @@ class Channel final : public Task {
   CyclerPort port_;
   LinkWatch link_;
   Guard guard_;
+  std::optional<PackGuard> pack_guard_;
   Verdict fault_;
   std::deque<std::shared_ptr<ActiveRun>> runs_;
+
+  Metering metering_;
+  double metered_until_s_ = -kUnlimited;  ///< A meter's values from before this are of no more use.
+  BmsReading bms_;
+  std::string bms_warning_;
+  BmsDemand demand_ = BmsDemand::idle;
+  Verdict obstacle_;       ///< What keeps the cell out of sight in the latest sample, as the fault that it may become.
+  bool in_sight_ = false;  ///< The cell has been, since the run last started or came back.
+  double hidden_since_s_ = kUnknown;
 
   std::string connected_cell_;  ///< As far as anyone has said; empty if nobody has.
   bool ever_connected_ = false;

@@ -43,14 +43,7 @@ void Channel::take_commands() {
   }
   std::stable_partition(commands.begin(), commands.end(), [](const Command& c) { return c.kind == Kind::trip; });
   for (Command& command : commands) {
-    const bool was_on = port_.applied().on();
     const std::string refusal = command.overtaken ? "a new fault has come since this was asked for" : obey(command);
-    if (ActiveRun* run = current(); was_on && !port_.applied().on() && run != nullptr && run->started) {
-      // A command switches off between two samples, so what flowed since the last one was not measured.
-      const double unmeasured_s = services_.clock.monotonic_s() - sampled_at_s_;
-      run->engine.note_gap(0, estimate_gap_ah(run->last_seen, nullptr, unmeasured_s, run->engine.program().cell),
-                           false);
-    }
     if (!command.done) continue;
     if (!refusal.empty()) {
       command.done(refusal);
@@ -62,11 +55,28 @@ void Channel::take_commands() {
   }
 }
 
+/// A command comes between two samples, so what flowed since the last one was not measured.
+void Channel::switch_off_between_samples() {
+  if (!port_.applied().on()) return;
+  const double unmeasured_s = services_.clock.monotonic_s() - sampled_at_s_;
+  switch_off();
+  // If that failed, the gap that follows counts from the same sample.
+  ActiveRun& run = *current();
+  if (!run.unseen_because.empty()) return;
+  const double estimated_ah = estimate_gap_ah(run.last_seen, nullptr, unmeasured_s, run.engine.program().cell);
+  run.engine.note_gap(0, estimated_ah, /*counts_as_rest=*/false);
+  guard_.note_gap(estimated_ah);
+  run.one_way = guard_.one_way;
+}
+
 std::string Channel::obey(Command& command) {
   if (command.kind == Kind::clear_fault) return clear_fault();
   if (command.kind == Kind::trip) {
     // A fault of the chamber or of a neighbour is no concern of a channel with no run under way.
-    if (command.fault.code == "emergency_stop" || (current() != nullptr && current()->started)) trip(command.fault);
+    if (command.fault.code == "emergency_stop" || (current() != nullptr && current()->started)) {
+      switch_off_between_samples();
+      trip(command.fault);
+    }
     return {};
   }
   if (command.kind == Kind::enqueue) {
@@ -86,6 +96,8 @@ std::string Channel::obey(Command& command) {
 
 std::string Channel::obey(Command& command, ActiveRun& run) {
   const RunState state = run.state();
+
+  if (&run == current() && (command.kind == Kind::stop || command.kind == Kind::pause)) switch_off_between_samples();
   if (command.kind == Kind::stop) {
     finish(run, RunState::stopped, command.argument.empty() ? "stopped by an operator" : command.argument);
     return {};
@@ -99,9 +111,9 @@ std::string Channel::obey(Command& command, ActiveRun& run) {
     }
     const Limits before = guard_.limits();
     if (&run == current() && run.started) guard_cell_of(run);
-    if (guard_.limits() != before && port_.applied().on()) {
+    if (guard_.limits() != before && port_.may_be_on()) {
       // The instrument takes new protections only as its output comes on.
-      switch_off();
+      switch_off_between_samples();
       run.engine.interrupt("interrupted to set new limits");
       guard_.note_gap(0);
     }
@@ -177,12 +189,8 @@ std::string Channel::clear_fault() {
 }
 
 void Channel::adopt(std::shared_ptr<ActiveRun> run) {
-  run->engine.outside_signal = [this, id = run->id](const std::string& signal) {
-    if (const auto input = wiring_.auxiliary.find(signal); input != wiring_.auxiliary.end()) {
-      return input->second->temperature_c(sampled_at_s_).value_or(kUnknown);
-    }
-    return services_.outside_signal ? services_.outside_signal(id, signal) : kUnknown;
-  };
+  run->engine.outside_signal = [this, id = run->id](const std::string& signal) { return outside_signal(id, signal); };
+  if (wiring_.bms != nullptr) run->engine.bms = &bms_;
   runs_.push_back(std::move(run));
 }
 
@@ -210,6 +218,7 @@ void Channel::guard_cell_of(const ActiveRun& run) {
   const Program& program = run.engine.program();
   guard_ = Guard(program.limits.tightened(wiring_.config.limits), program.cell);
   guard_.one_way = run.one_way;
+  pack_guard_.emplace(guard_.limits(), program.cell);
   if (wiring_.chamber != nullptr) wiring_.chamber->enter(name(), Climate::of(program));
 }
 

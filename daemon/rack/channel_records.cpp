@@ -60,14 +60,17 @@ std::string Channel::queue_reason(const ActiveRun& run) const {
 
 void Channel::publish() {
   ChannelStatus status{.name = name(),
-                       .simulated = wiring_.simulated,
+                       .simulated = wiring_.simulated || wiring_.emulated,
                        .chamber = wiring_.config.chamber.device,
                        .instrument = port_.info(),
                        .ever_connected = ever_connected_,
                        .link_error = link_.error(),
                        .output_verified_off = link_.connected() && port_.verified_off(),
                        .output_may_be_on = port_.may_be_on(),
-                       .fault = fault_};
+                       .fault = fault_,
+                       .warnings = wiring_.warnings,
+                       .signals = signal_values()};
+  std::ranges::move(cell_values(), std::back_inserter(status.signals));
   const ActiveRun* run = current();
   status.state = fault_ ? "faulted" : run != nullptr ? name_of(run->state()) : link_.connected() ? "idle" : "offline";
   if (port_.info().watchdog == Watchdog::none) {
@@ -75,7 +78,7 @@ void Channel::publish() {
   } else if (port_.info().watchdog == Watchdog::declared) {
     status.warnings.emplace_back("the hardware watchdog is declared in the rack file, and cannot be verified");
   }
-  if (wiring_.sensor == nullptr && !port_.info().has_temperature) {
+  if (!has_temperature()) {
     status.warnings.emplace_back("no temperature sensor on the cell: its temperature limits cannot be enforced");
   }
   if (!recent_.empty()) {
@@ -107,16 +110,22 @@ ChannelStatus Channel::status() const {
 }
 
 ChannelAbilities Channel::abilities() const {
-  const CyclerInfo info = status().instrument;
-  ChannelAbilities abilities{.limits = wiring_.config.limits,
-                             .max_voltage_v = info.max_voltage_v,
-                             .max_charge_a = info.max_charge_a,
-                             .max_discharge_a = info.max_discharge_a,
-                             .max_power_w = info.max_power_w,
-                             .min_sample_period_s = info.min_sample_period_s,
-                             .has_temperature = wiring_.sensor != nullptr || info.has_temperature,
-                             .has_chamber = wiring_.chamber != nullptr,
-                             .has_eis_meter = wiring_.eis != nullptr};
+  const ChannelStatus now = status();
+  const CyclerInfo& info = now.instrument;
+  const BmsReading bms = wiring_.bms != nullptr ? wiring_.bms->shape() : BmsReading{};
+  ChannelAbilities abilities{
+      .limits = wiring_.config.limits,
+      .max_voltage_v = info.max_voltage_v,
+      .max_charge_a = info.max_charge_a,
+      .max_discharge_a = info.max_discharge_a,
+      .max_power_w = info.max_power_w,
+      .min_sample_period_s = info.min_sample_period_s,
+      .min_record_period_s = wiring_.config.meter_period_s,
+      .has_temperature = wiring_.sensor != nullptr || info.has_temperature || known(bms.max_temperature_c),
+      .has_bms = wiring_.bms != nullptr,
+      .has_cell_voltages = known(bms.max_cell_v) || known(bms.min_cell_v),
+      .has_chamber = wiring_.chamber != nullptr,
+      .has_eis_meter = wiring_.eis != nullptr};
   if (wiring_.chamber != nullptr) {
     const ChamberInfo chamber = wiring_.chamber->status().info;
     abilities.min_chamber_c = chamber.min_c;
@@ -128,7 +137,7 @@ ChannelAbilities Channel::abilities() const {
     abilities.max_eis_amplitude_a = wiring_.eis->info().max_amplitude_a;
   }
   for (const std::string& estimator : estimator_names()) abilities.outside_signals.push_back("estimate." + estimator);
-  for (const auto& input : wiring_.auxiliary) abilities.outside_signals.push_back(input.first);
+  for (const auto& input : now.signals) abilities.outside_signals.push_back(input.first);
   return abilities;
 }
 

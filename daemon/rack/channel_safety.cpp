@@ -45,31 +45,36 @@ Verdict Channel::check_always(const Sample& sample) {
     fault.reset();
   }
   alarmed_about_rise_ = rises;
-  return fault;
+  if (fault || wiring_.bms == nullptr || !is_running()) return fault;
+  return pack_guard_.value().check_cells(bms_);
 }
 
 /// With the cycler out of reach, the output may be on, and other instruments may still see the cell.
-void Channel::watch_temperature(double now_s) {
-  if (wiring_.sensor == nullptr && wiring_.chamber == nullptr) return;
+void Channel::watch_without_cycler(double now_s) {
+  if (wiring_.sensor == nullptr && wiring_.chamber == nullptr && wiring_.bms == nullptr) return;
   if (Verdict fault = check_always(sample_from({}, now_s))) trip(std::move(*fault));
 }
 
-Verdict Channel::judge(const Sample& sample, const CyclerReading& reading) {
+Verdict Channel::judge(const Sample& sample, const std::vector<Sample>& metered, const CyclerReading& reading) {
   const SetPoint& applied = port_.applied();
   if (Verdict fault = check_always(sample)) return fault;
   if (!is_running()) return std::nullopt;
-  const ActiveRun& run = *current();
+  ActiveRun& run = *current();
+  if (Verdict fault = watch_sight(run, sample.time_s); fault || obstacle_) return fault;
   if (temperature_is_invalid_)
     return Fault{"invalid_reading", fmt::format("the cell's temperature reads {}", sample.temperature_c)};
-  if (Verdict fault = guard_.check_running(sample, applied, port_.info(), run.engine.state().step.duration_s))
-    return fault;
+  const bool dropped = applied.on() && !reading.output_on;
+  // Some cyclers read no voltage once their output has dropped, and that is not the cause.
+  if (!dropped || known(sample.voltage_v)) {
+    if (Verdict fault = guard_.check_running(sample, applied, port_.info(), run.engine.state().step.duration_s))
+      return fault;
+  }
   // An alarm from before an operator resumed the run is acknowledged when the output next comes on.
   if (!reading.alarm.empty() && (applied.on() || run.recovery)) {
     return Fault{"instrument_alarm", "the cycler reports: " + reading.alarm};
   }
-  if (applied.on() && !reading.output_on)
-    return Fault{"output_dropped", "the cycler switched its output off by itself"};
-  return std::nullopt;
+  if (dropped) return Fault{"output_dropped", "the cycler switched its output off by itself"};
+  return judge_inputs(sample, metered);
 }
 
 void Channel::trip(Fault fault) {
@@ -102,6 +107,7 @@ void Channel::trip(Fault fault) {
 
   ActiveRun* run = current();
   if (run == nullptr || !run->started) return;
+  record_signals(*run, run->time_s(fault_at_s_), /*at_once=*/true);
   release(*run);
   run->engine.interrupt("interrupted by a fault");
   run->set_state(RunState::faulted, fault.message);

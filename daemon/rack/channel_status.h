@@ -33,6 +33,7 @@ struct ChannelStatus {
   StepRecord step;
   double soc = kUnknown;
   std::map<std::string, double> variables;
+  std::vector<std::pair<std::string, double>> signals;  ///< From its BMS and extra thermometers.
 };
 
 }  // namespace cellbench

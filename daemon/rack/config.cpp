@@ -32,6 +32,27 @@ PortName read_port(const RackConfig& rack, const Node* node) {
           node->place};
 }
 
+MeasureSettings read_measure(const RackConfig& rack, const Node* node, const char* offset_key) {
+  if (node == nullptr) return {};
+  if (node->is_text()) return {read_port(rack, node)};
+  Fields fields(*node);
+  MeasureSettings settings{read_port(rack, &fields.required("from")), fields.number("gain", 1, -1e9, 1e9),
+                           fields.number(offset_key, 0, -1e6, 1e6), fields.number("lag_s", 0, 0, 1)};
+  if (settings.gain == 0) fields.required("gain").fail("a gain of 0 would measure nothing");
+  fields.finish();
+  return settings;
+}
+
+void read_meters(const RackConfig& rack, const Node& node, ChannelConfig& channel) {
+  Fields fields(node);
+  channel.voltage_meter = read_measure(rack, fields.optional("voltage"), "offset_v");
+  channel.current_meter = read_measure(rack, fields.optional("current"), "offset_a");
+  channel.meter_period_s = fields.number("period_s", kUnlimited, 1e-4, 1);
+  fields.finish();
+  if (!channel.voltage_meter.source && !channel.current_meter.source)
+    node.fail("name a source of \"voltage\", \"current\" or both");
+}
+
 ChannelConfig read_channel(const RackConfig& rack, const Node& member, ChannelConfig channel) {
   check_name(member);
   Fields fields(member);
@@ -41,6 +62,9 @@ ChannelConfig read_channel(const RackConfig& rack, const Node& member, ChannelCo
   channel.thermometer = read_port(rack, fields.optional("temperature"));
   channel.eis_meter = read_port(rack, fields.optional("eis"));
   channel.multiplexer = read_port(rack, fields.optional("multiplexer"));
+  channel.bms = read_port(rack, fields.optional("bms"));
+  if (const Node* meters = fields.optional("measure")) read_meters(rack, *meters, channel);
+  channel.signal_period_s = fields.number("signal_period_s", channel.signal_period_s, 0.1, 3600);
   if (const Node* auxiliary = fields.optional("aux")) {
     for (const Node& input : auxiliary->as_members()) {
       check_name(input);
@@ -93,6 +117,9 @@ void check_sharing(const RackConfig& rack, Problems& problems) {
       problems.add({port.place, fmt::format("{} {} already", cause, entry->second)});
   };
   for (const ChannelConfig& channel : rack.channels) {
+    for (const PortName* own : {&channel.bms, &channel.voltage_meter.source, &channel.current_meter.source}) {
+      if (*own) claim("input " + own->device + "." + own->port, channel.name, *own, "this device is wired to");
+    }
     if (!channel.eis_meter) continue;
     const PortName& way = channel.multiplexer;
     claim("meter " + channel.eis_meter.device, way ? "a multiplexer" : channel.name, channel.eis_meter,
@@ -105,6 +132,14 @@ void check_sharing(const RackConfig& rack, Problems& problems) {
 
 }  // namespace
 
+std::vector<const PortName*> ChannelConfig::ports() const {
+  std::vector all{&cycler,      &chamber, &thermometer,          &eis_meter,
+                  &multiplexer, &bms,     &voltage_meter.source, &current_meter.source};
+  for (const auto& input : auxiliary) all.push_back(&input.second);
+  std::erase_if(all, [](const PortName* port) { return !*port; });
+  return all;
+}
+
 RackConfig read_rack(const Node& document) {
   Fields fields(document);
   fields.format_version(1);
@@ -114,6 +149,7 @@ RackConfig read_rack(const Node& document) {
     if (const Node* node = fields.optional(key)) problems.attempt([&] { read(*node); });
   };
   rack.name = fields.text("name", "cellbench");
+  rack.emulated = fields.flag("emulated", false);
   for (const Node& member : fields.required("devices").as_members()) {
     problems.attempt([&] { check_name(member); });
     rack.devices[member.key] = member;

@@ -19,6 +19,16 @@ struct PortName {
   explicit operator bool() const { return !device.empty(); }
 };
 
+/// Where a channel takes its voltage or its current from, if not from its cycler.
+struct MeasureSettings {
+  PortName source;
+  double gain = 1;
+  double offset = 0;  ///< Added after the gain, in V or A.
+  double lag_s = 0;   ///< How old a value is when it arrives.
+
+  double corrected(double value) const { return gain * value + offset; }
+};
+
 struct ChannelConfig {
   std::string name;
   PortName cycler;
@@ -26,10 +36,18 @@ struct ChannelConfig {
   PortName thermometer;
   PortName eis_meter;
   PortName multiplexer;
+  PortName bms;
+  MeasureSettings voltage_meter;
+  MeasureSettings current_meter;
+  double meter_period_s = kUnlimited;         ///< How often those give a value.
+  double signal_period_s = 5;                 ///< How often the BMS and the extra thermometers are recorded.
   std::map<std::string, PortName> auxiliary;  ///< More thermometers, by their names in expressions.
   Limits limits;
   double sample_period_s = 0.1;  ///< Faster if a step records faster; slower if the instrument is.
   bool requires_temperature = false;
+
+  /// All that it is wired to.
+  std::vector<const PortName*> ports() const;
 };
 
 struct ChamberSettings {
@@ -46,6 +64,7 @@ struct RackConfig {
   RecoverySettings recovery;
   StorageSettings storage;
   AlertSettings alerts;
+  bool emulated = false;  ///< Its instruments are played by `cellbench emulate`, so its runs are marked simulated.
 };
 
 /// Throws one InputError with everything that is wrong. What the devices make of their settings is not checked here.

@@ -5,7 +5,7 @@
 namespace cellbench {
 
 void CyclerPort::connect() {
-  verified_off_ = false;
+  verified_off_ = watching_ = false;
   sent_ = {};
   cycler_.connect();
   info_ = cycler_.info();
@@ -13,8 +13,13 @@ void CyclerPort::connect() {
 
 CyclerReading CyclerPort::read() {
   CyclerReading reading = cycler_.read();
+  if (watching_ && !(reading.output_on && known(reading.voltage_v))) {
+    watching_ = false;
+    sent_ = {};
+  }
   verified_off_ = !reading.output_on && !sent_.on();
   may_be_on_ = !verified_off_;
+  if (watching_) reading.output_on = false;
   return reading;
 }
 
@@ -34,6 +39,7 @@ void CyclerPort::drive(const SetPoint& set_point, double voltage_v, const Limits
   }
   // Noted before it is sent: if the reply is lost, the output may well be on.
   applied_ = set_point;
+  watching_ = false;
   if (native == sent_) return;
   sent_ = native;
   verified_off_ = false;
@@ -41,8 +47,15 @@ void CyclerPort::drive(const SetPoint& set_point, double voltage_v, const Limits
   cycler_.apply(native);
 }
 
+void CyclerPort::watch(const SetPoint& no_current, const Limits& limits, double watchdog_s) {
+  drive(no_current, kUnknown, limits, watchdog_s);
+  applied_ = {};
+  watching_ = true;
+}
+
 void CyclerPort::switch_off() {
   applied_ = {};
+  watching_ = false;
   if (verified_off_) return;
   cycler_.switch_off();
   sent_ = {};

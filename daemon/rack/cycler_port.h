@@ -13,6 +13,8 @@ class CyclerPort {
   CyclerReading read();
   /// Arms the instrument first if need be. A mode that it lacks is reached through the current, at `voltage_v`.
   void drive(const SetPoint& set_point, double voltage_v, const Limits& limits, double watchdog_s);
+  /// Holds 0 A, for an instrument that reads no voltage with its output off. To the channel, the output is off.
+  void watch(const SetPoint& no_current, const Limits& limits, double watchdog_s);
   /// Does nothing if a read-back has shown the output off since it was last on.
   void switch_off();
   /// From now on the output is meant to be off, whether or not the instrument can be told.
@@ -36,6 +38,7 @@ class CyclerPort {
   SetPoint applied_;
   SetPoint sent_;
 
+  bool watching_ = false;
   bool verified_off_ = false;
   bool may_be_on_ = false;
 };

@@ -7,7 +7,10 @@ namespace cellbench {
 Devices::Devices(const RackConfig& config, const Clock& clock, SimWorld& world, const DeviceMaker& make) {
   Problems problems;
   for (const auto& entry : config.devices) {
-    problems.attempt([&] { devices_[entry.first] = make(entry.second, {entry.first, clock, world}); });
+    problems.attempt([&] {
+      devices_[entry.first] = make(entry.second, {entry.first, clock, world});
+      if (driver_of(entry.second).experimental) experimental_.insert(entry.first);
+    });
   }
   problems.throw_if_any();
   std::map<std::string, std::string> outputs;
@@ -21,13 +24,30 @@ Devices::Devices(const RackConfig& config, const Clock& clock, SimWorld& world, 
   problems.throw_if_any();
 }
 
+std::vector<std::string> Devices::warnings_of(const ChannelConfig& channel) const {
+  std::vector<std::string> warnings;
+  std::set<std::string> seen;
+  for (const PortName* port : channel.ports()) {
+    if (!seen.insert(port->device).second) continue;
+    for (const std::string& warning : warnings_of(port->device)) warnings.push_back(port->device + ": " + warning);
+  }
+  return warnings;
+}
+
+std::vector<std::string> Devices::warnings_of(const std::string& name) const {
+  std::vector<std::string> warnings = device(name).warnings();
+  if (experimental_.contains(name)) warnings.emplace_back("its driver is experimental");
+  return warnings;
+}
+
 BoundChannel Devices::bind(const ChannelConfig& channel) {
   const bool simulated = device(channel.cycler.device).simulated();
   const auto capability = [&](const PortName& port, const char* what, auto&& ask) {
     decltype(ask(device(channel.cycler.device), Binding{})) found = nullptr;
     if (!port) return found;
     // A real cell must never be guarded by a make-believe temperature.
-    if (device(port.device).simulated() != simulated) {
+    // A simulated one may listen to a real BMS, which is how a BMS is tried without its pack.
+    if (device(port.device).simulated() != simulated && &port != &channel.bms) {
       throw InputError(port.place, "a channel cannot mix simulated and real devices");
     }
     found = ask(device(port.device),
@@ -48,7 +68,20 @@ BoundChannel Devices::bind(const ChannelConfig& channel) {
       capability(channel.multiplexer, "relay", [](Device& d, const Binding& b) { return d.relay(b); })};
   for (const auto& [name, port] : channel.auxiliary)
     bound.auxiliary[name] = capability(port, "thermometer", thermometer);
-  if (channel.requires_temperature && bound.thermometer == nullptr && !bound.cycler->info().has_temperature) {
+  bound.bms = capability(channel.bms, "BMS", [](Device& d, const Binding& b) { return d.bms(b); });
+  const auto meter_of = [](bool Meter::Info::*quantity) {
+    return [quantity](Device& d, const Binding& b) {
+      Meter* meter = d.meter(b);
+      return meter != nullptr && meter->info().*quantity ? meter : nullptr;
+    };
+  };
+  bound.voltage_meter =
+      capability(channel.voltage_meter.source, "voltage to measure", meter_of(&Meter::Info::has_voltage));
+  bound.current_meter =
+      capability(channel.current_meter.source, "current to measure", meter_of(&Meter::Info::has_current));
+  const bool bms_has_temperature = bound.bms != nullptr && known(bound.bms->shape().max_temperature_c);
+  if (channel.requires_temperature && bound.thermometer == nullptr && !bound.cycler->info().has_temperature &&
+      !bms_has_temperature) {
     throw InputError(channel.cycler.place, "the rack requires a temperature sensor, and this channel has none",
                      "Name one under \"temperature\".");
   }

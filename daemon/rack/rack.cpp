@@ -38,7 +38,24 @@ Rack::Rack(const RackConfig& config, const Devices& devices, RackServices servic
       if (bound.relay != nullptr) wiring.eis->add_relay(channel.name, *bound.relay);
       if (is_new) executor.add(bus_of(channel.eis_meter), entry->second);
     }
+    BmsMonitor* bms = nullptr;
+    if (bound.bms != nullptr) {
+      wiring.bms = bms = &monitors_.emplace_back(channel.bms.device, *bound.bms, clock, sink);
+      executor.add(bus_of(channel.bms), *bms);
+    }
+    const auto feed = [&](const PortName& port, Meter* meter) -> MeterFeed* {
+      if (meter == nullptr) return nullptr;
+      executor.add(bus_of(port), feeds_.emplace_back(port.device, *meter, clock, sink));
+      return &feeds_.back();
+    };
+    wiring.voltage_feed = feed(channel.voltage_meter.source, bound.voltage_meter);
+    wiring.current_feed = bound.current_meter == bound.voltage_meter
+                              ? wiring.voltage_feed
+                              : feed(channel.current_meter.source, bound.current_meter);
+    wiring.emulated = config.emulated;
+    wiring.warnings = devices.warnings_of(channel);
     Channel& added = channels_.emplace_back(std::move(wiring), services_);
+    if (bms != nullptr) bms->listener = &added;
     executor.add(bus_of(channel.cycler), added);
   }
 }
@@ -59,6 +76,7 @@ std::vector<ChamberStatus> Rack::chambers() const {
 
 bool Rack::shut_down() {
   for (Channel& channel : channels_) channel.on_stop();
+  for (BmsMonitor& monitor : monitors_) monitor.shut_down();
   for (auto& [name, station] : stations_) {
     for (const Channel& channel : channels_) station.release(channel.name());
     station.tick(kUnlimited);

@@ -8,7 +8,7 @@
 
 namespace cellbench {
 
-/// The control side: a task for each channel, chamber, sensor and EIS meter, on the lane of its instrument's bus.
+/// The control side: a task for each channel, chamber, sensor, BMS and meter, on the lane of its instrument's bus.
 class Rack {
  public:
   Rack(const RackConfig& config, const Devices& devices, RackServices services, Executor& executor);
@@ -26,6 +26,8 @@ class Rack {
   std::map<std::string, SharedChamber> chambers_;
   std::map<std::string, EisStation> stations_;
   std::list<Sensor> sensors_;
+  std::list<BmsMonitor> monitors_;
+  std::list<MeterFeed> feeds_;
   std::list<Channel> channels_;
 };
 

@@ -49,7 +49,8 @@ Verdict Guard::check_always(const Sample& sample, const SetPoint& applied, const
   if (Verdict fault = check_temperature_rise(sample)) return fault;
   if (!cell_) return std::nullopt;
   const double noise_a = std::max(2 * instrument.current_error_a, 0.02 * cell_->rated_ah);
-  if (current_while_off_.holds(!applied.on() && std::abs(sample.current_a) > noise_a, sample.time_s)) {
+  if (current_while_off_.holds(!applied.on() && std::abs(sample.current_a) > noise_a, sample.time_s,
+                               Persistence::kUsualS + instrument.response_s)) {
     return Fault{"current_while_off", fmt::format("{:.4g} A flow although the output should be off", sample.current_a)};
   }
   return std::nullopt;

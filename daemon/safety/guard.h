@@ -26,6 +26,8 @@ class Guard {
   Verdict check_always(const Sample& sample, const SetPoint& applied, const CyclerInfo& instrument);
   /// What is checked while a run is going. `loaded_s` is the time under load in this step.
   Verdict check_running(const Sample& sample, const SetPoint& applied, const CyclerInfo& instrument, double loaded_s);
+  /// The part of that which needs no history. Only with a cell.
+  Verdict check_electrical(const Sample& sample) const;
   Verdict check_set_point(const SetPoint& set_point) const;
 
   /// Samples were missed, during which this much may have flowed.
@@ -36,7 +38,6 @@ class Guard {
 
  private:
   Verdict check_temperature_rise(const Sample& sample);
-  Verdict check_electrical(const Sample& sample) const;
 
   Limits limits_;
   std::optional<CellType> cell_;

@@ -7,7 +7,6 @@
 namespace cellbench {
 namespace {
 
-constexpr double kBoundToleranceV = 0.06;
 /// Resistance times capacity: no real cell is below the first, and nearly all are above the second.
 constexpr double kLeastOhmAh = 0.002;
 constexpr double kUsualOhmAh = 0.02;
@@ -21,7 +20,8 @@ Plausibility::Plausibility(const CellType& cell, const CyclerInfo& instrument)
       flat_curve_(cell.chemistry == Chemistry::lfp || cell.chemistry == Chemistry::other),
       voltage_resolution_v_(std::max(instrument.voltage_resolution_v, 1e-5)),
       current_tolerance_a_(
-          std::max({instrument.current_error_a, 2 * instrument.current_resolution_a, 0.01 * cell.rated_ah})) {}
+          std::max({instrument.current_error_a, 2 * instrument.current_resolution_a, 0.01 * cell.rated_ah})),
+      response_s_(instrument.response_s) {}
 
 Verdict Plausibility::check(const Sample& sample, const SetPoint& applied) {
   const double interval_s = known(last_.voltage_v) ? sample.time_s - last_.time_s : 0;
@@ -54,7 +54,8 @@ Verdict Plausibility::check_following(const Sample& sample, const SetPoint& appl
   }
   const double tolerance_a = current_tolerance_a_ + 0.1 * std::abs(expected_a);
   const bool astray = sample.current_a < low_a - tolerance_a || sample.current_a > high_a + tolerance_a;
-  if (!not_following_.holds(astray && applied.on(), sample.time_s)) return std::nullopt;
+  if (!not_following_.holds(astray && applied.on(), sample.time_s, Persistence::kUsualS + response_s_))
+    return std::nullopt;
   return Fault{"current_not_following", fmt::format("{:.4g} A flow where {:.4g} A should, at {:.4g} V",
                                                     sample.current_a, expected_a, sample.voltage_v)};
 }

@@ -6,10 +6,15 @@
 
 namespace cellbench {
 
+/// A cell this near a voltage bound may be held there by its instrument.
+inline constexpr double kBoundToleranceV = 0.06;
+
 /// True once a condition has held for some time and some samples, so that a transient trips nothing.
 class Persistence {
  public:
-  bool holds(bool condition, double time_s, double duration_s = 3, int samples = 3) {
+  static constexpr double kUsualS = 3;
+
+  bool holds(bool condition, double time_s, double duration_s = kUsualS, int samples = 3) {
     if (!condition || count_ == 0) since_s_ = time_s;
     count_ = condition ? count_ + 1 : 0;
     return count_ >= samples && time_s - since_s_ >= duration_s;
@@ -47,6 +52,7 @@ class Plausibility {
   bool flat_curve_;
   double voltage_resolution_v_;
   double current_tolerance_a_;
+  double response_s_;
 
   Sample last_;
   Persistence not_following_;

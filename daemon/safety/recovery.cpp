@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "daemon/safety/plausibility.h"
+
 namespace cellbench {
 namespace {
 
@@ -44,7 +46,8 @@ double estimate_gap_ah(const LastSeen& before, const CyclerReading* found, doubl
     const double bound_v = point.mode == Mode::voltage ? point.value
                            : current_a > 0             ? point.max_voltage_v
                                                        : point.min_voltage_v;
-    const bool has_tapered = point.on() && std::abs(found->voltage_v - bound_v) < 0.06 * cell.voltage_scale();
+    const bool has_tapered =
+        point.on() && std::abs(found->voltage_v - bound_v) < kBoundToleranceV * cell.voltage_scale();
     current_a = has_tapered ? (current_a + found->current_a) / 2 : found->current_a;
   } else if (before.watchdog_s > 0) {
     duration_s = std::min(duration_s, before.watchdog_s);

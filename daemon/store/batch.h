@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "core/records.h"
+#include "estimators/estimator.h"
 
 namespace cellbench {
 
@@ -49,6 +50,13 @@ struct ClockAnchor {
   double utc_s = 0;
 };
 
+/// Values beside the samples, such as a BMS's.
+struct SignalRecord {
+  double time_s = 0;
+  std::vector<std::string> names;
+  std::vector<float> values;
+};
+
 /// What one channel has to record since it last did. It is stored whole or not at all, so samples and the state that
 /// goes with them cannot part.
 struct Batch {
@@ -63,6 +71,8 @@ struct Batch {
   std::optional<RunProgress> progress;
   std::optional<ProtocolVersion> amendment;
   std::vector<std::pair<std::string, std::string>> states;  ///< Key and JSON.
+  std::vector<SignalRecord> signals;
+  Estimates estimates;
 
   bool urgent = false;
   std::vector<std::function<void()>> on_commit;

@@ -2,6 +2,7 @@
 
 #include "core/records_json.h"
 #include "daemon/store/samples.h"
+#include "daemon/store/signals.h"
 #include "daemon/version.h"
 
 namespace cellbench {
@@ -95,6 +96,8 @@ void write_batch(Database& database, const Batch& batch, const std::vector<std::
                  c.flag);
   }
   write_events(database, batch, alert_targets);
+  write_signals(database, id, batch.signals);
+  write_estimates(database, id, batch.estimates);
   for (const Gap& gap : batch.gaps) {
     database.run("INSERT INTO gaps VALUES (?,?,?,?,?)", id, gap.start_s, gap.end_s, gap.cause, gap.estimated_ah);
   }

@@ -34,9 +34,9 @@ double position_of(Chemistry chemistry, double voltage_v) {
 }  // namespace
 
 OcvCurve::OcvCurve(const CellType& cell) {
-  const double ratio = cell.max_voltage_v / (cell.chemistry == Chemistry::lfp ? 3.65 : 4.2);
+  const double ratio = cell.max_voltage_v / cell.series / (cell.chemistry == Chemistry::lfp ? 3.65 : 4.2);
   const double whole = std::max(1.0, std::round(ratio));
-  series_count_ = std::abs(ratio / whole - 1) < 0.06 ? whole : ratio;
+  series_count_ = cell.series * (std::abs(ratio / whole - 1) < 0.06 ? whole : ratio);
   const double empty = position_of(cell.chemistry, cell.min_voltage_v / series_count_);
   const double full = position_of(cell.chemistry, cell.max_voltage_v / series_count_);
   for (size_t i = 0; i <= kIntervals; ++i) {

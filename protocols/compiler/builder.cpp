@@ -330,7 +330,7 @@ void Builder::check_step(const Step& step, const Node& node) {
     problems.add({node.place, fmt::format("\"{}\" can never end: it holds short of its end voltage", step.text),
                   "End it on a current or a time."});
   }
-  const double fastest_s = environment.channel.min_sample_period_s;
+  const double fastest_s = environment.channel.fastest_record_s();
   if (step.recording.period_s * kRounding < fastest_s) {
     problems.add({node.place,
                   fmt::format("a record every {:g} s ({:g} Hz) is asked for, but this channel's instrument gives one "

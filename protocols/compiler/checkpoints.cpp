@@ -54,7 +54,7 @@ class CheckpointWriter {
     const double rest_s = builder_.constant(fields_, "rest", dim::time, 1800, 1, 30 * kDay);
     Recording fast = recording_;
     if (node_.find("record_period_s") == nullptr) {
-      fast.period_s = std::max(std::min(fast.period_s, 0.1), builder_.environment.channel.min_sample_period_s);
+      fast.period_s = std::max(std::min(fast.period_s, 0.1), builder_.environment.channel.fastest_record_s());
     }
     const auto pulse = [&](const char* verb, double current_a) {
       Step step = builder_.step_from(fmt::format("{} at {:.6g} A for {:g} s", verb, current_a, pulse_s), node_);

@@ -53,6 +53,12 @@ void read_limits_and_cell(Builder& builder, Fields& fields) {
     builder.problems.add(
         {fields.node().place, program.cell.name + " requires a temperature sensor, and this channel has none"});
   }
+  if (environment.channel.has_cell_voltages && program.cell.series == 1 && program.cell.series_count() > 1) {
+    builder.problems.add({fields.node().place,
+                          "this channel's BMS reports single cells, but the limits of " + program.cell.name +
+                              " are those of a whole pack",
+                          "Describe one cell in its file, and give \"series\" and \"parallel\"."});
+  }
   auto& values = builder.names.values;
   values["cell.min_voltage"] = Expression::constant(bounds.min_voltage_v, dim::voltage);
   values["cell.max_voltage"] = Expression::constant(bounds.max_voltage_v, dim::voltage);
@@ -240,7 +246,7 @@ void compile_all(Builder& builder) {
   Declarations declarations(builder);
   declarations.read(fields);
   declarations.finish();
-  program.recording.period_s = std::max(1.0, builder.environment.channel.min_sample_period_s);
+  program.recording.period_s = std::max(1.0, builder.environment.channel.fastest_record_s());
   problems.attempt([&] { program.recording = builder.read_recording(fields, program.recording); });
   problems.attempt(
       [&] { program.seed = static_cast<uint64_t>(builder.constant(fields, "seed", dim::number, 1, 0, 1e15)); });

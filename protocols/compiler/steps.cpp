@@ -17,12 +17,11 @@ LoadTrace read_trace(const Node& node, const std::string& name) {
   Fields fields(node);
   LoadTrace trace{.name = name};
   const size_t length = fields.required("time_s").as_list().size();
-  for (const auto& [key, series] : {std::pair{"time_s", &trace.time_s}, std::pair{"speed_kmh", &trace.speed_kmh},
-                                    std::pair{"grade_pct", &trace.grade_pct}, std::pair{"power_w", &trace.power_w}}) {
+  for (const auto& [key, series] : kTraceSeries) {
     const Node* list = fields.optional(key);
     if (list == nullptr) continue;
     if (list->as_list().size() != length) list->fail(fmt::format("this is not as long as time_s ({})", length));
-    for (const Node& item : list->children) series->push_back(item.as_number());
+    for (const Node& item : list->children) (trace.*series).push_back(item.as_number());
   }
   fields.finish();
   if (length < 2) node.fail("a trace needs two points or more");
@@ -143,7 +142,7 @@ Effects compile_profile(Builder& builder, Fields& fields) {
             .pulse = true,
             .text = "Play " + built.profile.name};
   // The estimators need a sample a second from a profile, however thinly the rest is recorded.
-  const double one_hertz_s = std::max(1.0, builder.environment.channel.min_sample_period_s);
+  const double one_hertz_s = std::max(1.0, builder.environment.channel.fastest_record_s());
   step.recording.period_s = std::min(step.recording.period_s, one_hertz_s);
   step.profile = std::make_shared<const PowerProfile>(std::move(built.profile));
   read_step_options(builder, step, fields);

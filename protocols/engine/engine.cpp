@@ -47,6 +47,14 @@ Engine::Engine(std::shared_ptr<const Program> program, EngineState state)
     : program_(std::move(program)), state_(std::move(state)) {}
 
 void Engine::take_sample(const Sample& sample) {
+  // The first sample after an interruption was taken with the output off, and says nothing about the load.
+  const bool at_start = !state_.contiguous;
+  take_earlier_sample(sample);
+  if (phase() != Phase::active) return;
+  if (const char* end = fired_end(at_start)) end_step(end);
+}
+
+void Engine::take_earlier_sample(const Sample& sample) {
   const bool was_contiguous = state_.contiguous;
   const double interval_s = was_contiguous ? sample.time_s - state_.last.time_s : 0;
   if (phase() != Phase::active) {
@@ -63,8 +71,6 @@ void Engine::take_sample(const Sample& sample) {
   state_.last = sample;
   state_.contiguous = true;
   state_.load_jumped = !was_contiguous || set_point().value != level_before;
-  // The first sample after an interruption was taken with the output off, and says nothing about the load.
-  if (const char* end = fired_end(/*at_start=*/!was_contiguous)) end_step(end);
 }
 
 Needs Engine::needs() const {
@@ -213,6 +219,7 @@ void Engine::end_step(const std::string& ended_by) {
   state_.overload_s =
       std::clamp(state_.overload_s + (overloaded ? step.duration_s : -step.duration_s), 0.0, kLongestPulseS);
   anchor_soc();
+  if (bms != nullptr) anchor_soc_to_pack();
   ++state_.position;
 }
 

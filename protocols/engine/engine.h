@@ -4,6 +4,7 @@
 #include <memory>
 #include <utility>
 
+#include "core/bms.h"
 #include "core/set_point.h"
 #include "protocols/engine/state.h"
 
@@ -38,10 +39,14 @@ class Engine final : private Readings {
 
   /// Answers the names that start with "estimate.", "bms." or "aux.".
   std::function<double(const std::string&)> outside_signal;
+  /// The latest from the pack's BMS, if it has one. Its limits bound the set point, and its weakest cell ends a step.
+  const BmsReading* bms = nullptr;
   EngineOutput output;
 
   /// Accounts for the time since the last sample, and ends the step if one of its ends has fired.
   void take_sample(const Sample& sample);
+  /// Only accounts for it: a later sample is in hand already, so the load has gone on whatever this one says.
+  void take_earlier_sample(const Sample& sample);
   /// Runs what takes no time, up to the next step or the end. Call it before `needs` when the phase is `between`.
   void advance();
   Needs needs() const;
@@ -115,6 +120,12 @@ class Engine final : private Readings {
   bool voltage_reached(double threshold_v, bool above, bool at_start) const;
   size_t profile_index() const;
   double capacity_ah() const;
+
+  // pack_limits.cpp: only with a BMS.
+  SetPoint within_bms_limits(SetPoint point) const;
+  int load_direction() const;
+  const char* fired_pack_end(bool at_start) const;
+  void anchor_soc_to_pack();
 
   std::shared_ptr<const Program> program_;
   EngineState state_;

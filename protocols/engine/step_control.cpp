@@ -128,7 +128,7 @@ SetPoint Engine::set_point() const {
     // A full cell must be allowed the sine's small overvoltage, or half of each period would be cut off.
     point.max_voltage_v += headroom_v;
   }
-  return point;
+  return bms != nullptr ? within_bms_limits(point) : point;
 }
 
 double Engine::next_deadline_in_s() const {
@@ -272,6 +272,7 @@ const char* Engine::fired_end(bool at_start) {
     }
   }
   if (step.kind == Step::Kind::cycler_sweep && progress.sweep.done(step.sweep)) return "sweep";
+  if (const char* end = bms != nullptr ? fired_pack_end(at_start) : nullptr) return end;
   if (progress.direction == 0 || known(progress.hold_voltage_v)) return nullptr;
   const bool charging = progress.direction > 0;
   const double limit_v = charging ? program_->bounds.max_voltage_v : program_->bounds.min_voltage_v;

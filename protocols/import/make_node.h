@@ -17,10 +17,6 @@ inline Node make_number(const Node& from, double number) {
   return {.kind = Node::Kind::number, .place = from.place, .number = number};
 }
 
-inline Node make_flag(const Node& from, bool value) {
-  return {.kind = Node::Kind::boolean, .place = from.place, .number = value ? 1.0 : 0.0};
-}
-
 inline Node make_list(const Node& from, std::vector<Node> items = {}) {
   return {.kind = Node::Kind::list, .place = from.place, .children = std::move(items)};
 }

@@ -366,9 +366,9 @@ Names Names::with_signals() {
 }
 
 const std::vector<std::string>& end_names() {
-  static const std::vector<std::string> names = {"time",  "voltage",       "current", "charge",    "energy",
-                                                 "soc",   "temperature",   "dvdt",    "condition", "profile",
-                                                 "sweep", "voltage_limit", "skipped"};
+  static const std::vector<std::string> names = {"time",  "voltage",       "current", "charge",       "energy",
+                                                 "soc",   "temperature",   "dvdt",    "condition",    "profile",
+                                                 "sweep", "voltage_limit", "skipped", "cell_voltage", "bms_limit"};
   return names;
 }
 
