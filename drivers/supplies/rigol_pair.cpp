@@ -120,9 +120,9 @@ class RigolPair final : public Device, public Cycler {
         return discharge(was_held_back ? std::min(load_a_, wanted_discharge_a()) : wanted_discharge_a());
       }
       const double voltage_v = measure().voltage_v;
-      if (set_point.value >= voltage_v && active_ != Box::load) return charge();
       if (active_ != Box::load) load_a_ = 0;
-      discharge(next_discharge_a(voltage_v));
+      const double current_a = next_discharge_a(voltage_v);
+      set_point.value >= voltage_v&& current_a == 0 ? charge() : discharge(current_a);
     });
   }
 

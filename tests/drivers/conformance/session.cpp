@@ -7,6 +7,7 @@
 #include "formats/text_file.h"
 #include "tests/support/catch.h"
 
+// No call to a driver stands inside an assertion, which would take its DeviceError for a failure.
 namespace cellbench {
 namespace {
 
@@ -110,11 +111,14 @@ void Session::raise_alarm() {
     follow(within_bounds(Mode::current, -0.5), -0.5);
     if (!bench.server.set_alarm(Emulated::kName, true)) return;
     bench.pass(2);
-    CHECK(cycler_->read().alarm != "");
+    const CyclerReading reading = cycler_->read();
+    CHECK(reading.alarm != "");
     make_safe();
   } else if (Chamber* chamber = capability_ == "chamber" ? bench.device->chamber() : nullptr) {
     chamber->connect();
-    if (bench.server.set_alarm(Emulated::kName, true)) CHECK(chamber->read().alarm != "");
+    if (!bench.server.set_alarm(Emulated::kName, true)) return;
+    const ChamberReading reading = chamber->read();
+    CHECK(reading.alarm != "");
   } else if (bms_ != nullptr && bench.server.set_alarm(Emulated::kName, true)) {
     poll_until(bench, [&] { return !bms_->read().alarm.empty(); });
   }
@@ -173,11 +177,13 @@ void Session::use_cycler() {
   // A charge gives way at its voltage bound.
   cycler_->apply(within_bounds(Mode::current, 1, 2.5, rest_v + 0.01));
   bench.pass(0.5 + cycler_->info().response_s);
-  REQUIRE(check_reading().current_a < 0.7);
+  const CyclerReading at_bound = check_reading();
+  REQUIRE(at_bound.current_a < 0.7);
   cycler_->switch_off();
   REQUIRE_FALSE(bench.truth().set_point.on());
   bench.pass(0.5);
-  REQUIRE_FALSE(check_reading().output_on);
+  const CyclerReading at_rest = check_reading();
+  REQUIRE_FALSE(at_rest.output_on);
 }
 
 SimAir Session::air() {
@@ -210,11 +216,13 @@ void Session::use_chamber() {
 
 void Session::use_thermometer() {
   thermometer_->connect();
-  REQUIRE(thermometer_->read_c() == Approx(bench.truth().cell.value().state().temperature_c).margin(0.2));
+  const double read_c = thermometer_->read_c();
+  REQUIRE(read_c == Approx(bench.truth().cell.value().state().temperature_c).margin(0.2));
 }
 
 void Session::use_eis_meter() {
-  REQUIRE(eis_meter_->identify() != "");
+  const std::string model = eis_meter_->identify();
+  REQUIRE(model != "");
   eis_meter_->start({.frequencies_hz = {1000, 31.6227766, 1}, .amplitude_a = 0.07});
   std::optional<Spectrum> spectrum;
   poll_until(bench, [&] { return (spectrum = eis_meter_->poll()).has_value(); });
@@ -230,7 +238,8 @@ void Session::use_relay() {
   for (const bool closed : {true, false}) {
     relay_->set_closed(closed);
     bench.server.call([&] { REQUIRE(bench.world.closed_relays.contains("ch1") == closed); });
-    REQUIRE(relay_->is_closed() == closed);
+    const bool said = relay_->is_closed();
+    REQUIRE(said == closed);
   }
 }
 
