@@ -18,6 +18,16 @@ std::unique_ptr<CanLink> opened(const Clock& clock, const std::string& interface
   return link;
 }
 
+/// At least `count` frames: the kernel delivers them a moment after they are sent.
+std::vector<CanFrame> await(CanLink& link, size_t count = 1) {
+  std::vector<CanFrame> frames;
+  for (int polls = 0; polls < 10'000 && frames.size() < count; ++polls) {
+    std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    for (const CanFrame& frame : link.receive()) frames.push_back(frame);
+  }
+  return frames;
+}
+
 std::vector<std::string> texts(const std::vector<CanFrame>& frames) {
   std::vector<std::string> all(frames.size());
   std::ranges::transform(frames, all.begin(), candump_text);
@@ -31,14 +41,14 @@ TEST_CASE("frames of every form come from cansend, and go out the same", "[.sock
   const auto filtered = opened(clock, "vcan0", {.ids = {{0x356, false}}});
   const std::vector<std::string> frames = {"356#6E0B0000A000", "00000356#01", "123#", "123##1" + std::string(128, 'A')};
   for (const std::string& frame : frames) run("cansend vcan0 " + frame);
-  CHECK(texts(link->receive()) == frames);
-  CHECK(texts(other->receive()) == frames);
-  CHECK(texts(filtered->receive()) == std::vector{frames[0]});
+  CHECK(texts(await(*link, frames.size())) == frames);
+  CHECK(texts(await(*other, frames.size())) == frames);
+  CHECK(texts(await(*filtered)) == std::vector{frames[0]});
   for (const std::string& frame : frames) CHECK(link->send(parse_candump_frame(frame).value()));
-  CHECK(texts(other->receive()) == frames);
+  CHECK(texts(await(*other, frames.size())) == frames);
   CHECK(link->receive().empty());
   run("cansend vcan0 356#R6");
-  CHECK(texts(link->receive()) == std::vector<std::string>{"356#R"});
+  CHECK(texts(await(*link)) == std::vector<std::string>{"356#R"});
 }
 
 TEST_CASE("a frame has the time when the kernel took it, not when it was read", "[.socketcan]") {
@@ -50,7 +60,7 @@ TEST_CASE("a frame has the time when the kernel took it, not when it was read", 
   run("cansend vcan0 001#");
   std::this_thread::sleep_for(std::chrono::milliseconds(200));
   const double read_s = clock.monotonic_s();
-  const double time_s = link->receive().at(0).time_s;
+  const double time_s = await(*link).at(0).time_s;
   CHECK(time_s >= before_s);
   CHECK(time_s < read_s);
 }
@@ -59,10 +69,10 @@ TEST_CASE("bus-off is reported until frames come again", "[.socketcan]") {
   const SystemClock clock;
   const auto link = opened(clock);
   run("cansend vcan0 20000040#0000000000000000");
-  CHECK(link->receive().at(0).kind == CanFrame::Kind::error);
+  CHECK(await(*link).at(0).kind == CanFrame::Kind::error);
   CHECK(link->trouble() == "vcan0 is bus-off");
   run("cansend vcan0 001#");
-  link->receive();
+  await(*link);
   CHECK(link->trouble() == "");
 }
 
@@ -116,15 +126,18 @@ TEST_CASE("an emulated BMS and shunt are read over one interface", "[.socketcan]
   shunt->meter({})->connect();
   server.start();
   BmsReading reading{.silence = "not read"};
-  for (int polls = 0; polls < 5000 && !(reading.silence.empty() && reading.contactors_closed); ++polls) {
+  double shunt_v = kUnknown;
+  const auto is_done = [&] { return reading.silence.empty() && reading.contactors_closed && known(shunt_v); };
+  for (int polls = 0; polls < 5000 && !is_done(); ++polls) {
     pack->bms({})->transmit(BmsDemand::charge);
     std::this_thread::sleep_for(std::chrono::milliseconds(5));
     clock.advance_to(clock.monotonic_s() + 0.02);
     reading = pack->bms({})->read();
+    for (const MeterValue& value : shunt->meter({})->read()) shunt_v = value.voltage_v;
   }
   CHECK(reading.contactors_closed);
   CHECK(reading.max_cell_v == Approx(truth_v).margin(0.001));
-  CHECK(shunt->meter({})->read().at(0).voltage_v == Approx(truth_v).margin(0.001));
+  CHECK(shunt_v == Approx(truth_v).margin(0.001));
 }
 
 }  // namespace
