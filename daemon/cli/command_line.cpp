@@ -28,6 +28,7 @@ class CommandLine {
     app_.set_version_flag("--version", std::string("cellbench ") + software_version());
     app_.require_subcommand(1);
     add_daemon_commands();
+    add_commissioning_commands();
     add_protocol_commands();
     add_data_commands();
     add_file_commands();
@@ -103,6 +104,33 @@ class CommandLine {
     json(off);
   }
 
+  void add_commissioning_commands() {
+    CLI::App& probe = command(app_, "probe", "Read each instrument of a rack, and say what is wrong", probe_command);
+    rack(probe)->required();
+    probe.add_option("--channel", a_.channel, "Only this channel's instruments");
+    CLI::Option* pulse = probe.add_flag(
+        "--self-test", a_.self_test, "Also send a small pulse each way through the cell, to confirm sign and wiring");
+    pulse->needs(cell(probe)->needs(pulse));
+    probe.add_flag("--trace", a_.trace, "Print every message to and from the instruments");
+    json(probe);
+
+    CLI::App& emulate =
+        command(app_, "emulate", "Play a rack's instruments on this machine, to rehearse with", emulate_command);
+    rack(emulate)->required();
+    emulate
+        .add_option("--out", a_.out,
+                    "The rack file to write, which reaches the emulators; by default, NAME.emulated.json")
+        ->type_name("FILE");
+    emulate.add_option("--cell", a_.cells, "The cell on every channel, or on one; by default, ncr18650b")
+        ->type_name("[CHANNEL=]CELL")
+        ->allow_extra_args(false);
+    emulate.add_option("--fault", a_.faults, "split, late, garbled, missing, disconnect, reboot, hang, alarm or none")
+        ->type_name("DEVICE:KIND[*REPLIES][@SECONDS]")
+        ->allow_extra_args(false);
+    emulate.add_option("--can", a_.can_interface, "Serve CAN devices on this virtual interface, instead of as SLCAN")
+        ->type_name("vcanN");
+  }
+
   void add_protocol_commands() {
     CLI::App& check = command(app_, "check", "Check a protocol and dry-run it", check_command);
     protocol(check);
@@ -131,6 +159,7 @@ class CommandLine {
     CLI::App& out = command(app_, "export", "Print a run's samples as BDF CSV", export_command);
     out.add_option("RUN_ID", a_.run_id)->required();
     data(out)->required();
+    out.add_flag("--signals", a_.signals, "Print what the BMS and the extra thermometers said instead");
     out.add_option("--from-s", a_.from_s, "From this time of the run")->check(within(-1e12, 1e12));
     out.add_option("--to-s", a_.to_s, "Up to this time of the run")->check(within(-1e12, 1e12));
 

@@ -25,7 +25,11 @@ struct Arguments {
   std::string capacities;
   std::string url;
   std::string dbc;
+  std::string out;
+  std::string can_interface;
   std::vector<std::string> parameters;
+  std::vector<std::string> cells;
+  std::vector<std::string> faults;
   int64_t run_id = 0;
   int64_t seed = 1;
   double speed = 60;
@@ -43,6 +47,9 @@ struct Arguments {
   bool insecure = false;
   bool keep_chambers = false;
   bool coefficients = false;
+  bool self_test = false;
+  bool trace = false;
+  bool signals = false;
 };
 
 int serve_command(const Arguments& arguments);
@@ -57,6 +64,8 @@ int verify_command(const Arguments& arguments);
 int profile_command(const Arguments& arguments);
 int estimate_dwt_command(const Arguments& arguments);
 int can_decode_command(const Arguments& arguments);
+int probe_command(const Arguments& arguments);
+int emulate_command(const Arguments& arguments);
 int safe_off_command(const Arguments& arguments);
 int emergency_stop_command(const Arguments& arguments);
 

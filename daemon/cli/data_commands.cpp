@@ -6,6 +6,8 @@
 #include "daemon/store/export.h"
 #include "daemon/store/runs.h"
 #include "daemon/store/samples.h"
+#include "daemon/store/signals.h"
+#include "formats/csv_writer.h"
 
 namespace cellbench {
 namespace {
@@ -27,12 +29,33 @@ int64_t verify_samples(Database& database, int64_t run_id, int64_t expected, Pro
   return count;
 }
 
+void print_signals(Store& store, const Arguments& arguments) {
+  std::string lines = "time_s,signal,value\n";
+  SignalQuery query{arguments.from_s, arguments.to_s};
+  while (!lines.empty() && std::fwrite(lines.data(), 1, lines.size(), stdout) == lines.size()) {
+    lines.clear();
+    for (const auto& [id, record] :
+         store.read([&](Database& database) { return read_signals(database, arguments.run_id, query); })) {
+      query.after_id = id;
+      for (size_t i = 0; i < record.names.size(); ++i) {
+        lines += fmt::format("{:.3f},", record.time_s);
+        append_csv_text(lines, record.names[i]);
+        lines += std::isfinite(record.values[i]) ? fmt::format(",{}\n", record.values[i]) : ",\n";
+      }
+    }
+  }
+}
+
 }  // namespace
 
 int export_command(const Arguments& arguments) {
   Store store(for_reading(arguments));
   if (!store.read([&](Database& database) { return find_run(database, arguments.run_id).has_value(); })) {
     throw InputError({arguments.data}, fmt::format("there is no run {}", arguments.run_id));
+  }
+  if (arguments.signals) {
+    print_signals(store, arguments);
+    return 0;
   }
   BdfExport samples(store, arguments.run_id, arguments.from_s, arguments.to_s);
   for (std::string piece; samples.next(piece); piece.clear()) {

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from instruments import EaPsb, WatlowF4t
-from product import Daemon, SIM_RACK
+from product import Daemon, Emulation, SIM_RACK
 
 
 @pytest.fixture
@@ -29,6 +29,19 @@ def serve(tmp_path):
         if daemon.process.returncode is None:
             assert daemon.terminate() == 0, daemon.log.read_text()
         assert "Sanitizer" not in daemon.log.read_text(), daemon.log.read_text()
+
+
+@pytest.fixture
+def emulate(tmp_path):
+    started = []
+
+    def start(rack, *flags):
+        started.append(Emulation(tmp_path, rack, flags))
+        return started[-1]
+
+    yield start
+    for emulation in started:
+        assert emulation.terminate() == 0
 
 
 @pytest.fixture

@@ -111,3 +111,21 @@ class Daemon:
 
     def event_kinds(self, run):
         return [event["kind"] for event in self.get(f"/runs/{run}/events")]
+
+
+class Emulation:
+    """`cellbench emulate`, with the rack file that reaches its emulators."""
+
+    def __init__(self, folder, rack, flags):
+        self.rack = folder / "emulated.json"
+        self.process = subprocess.Popen([BINARY, "emulate", "--rack", rack, "--out", self.rack, *flags],
+                                        stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+        assert self.process.stdout.readline().strip() == str(self.rack)
+
+    def cause(self, fault):
+        print(fault, file=self.process.stdin, flush=True)
+
+    def terminate(self):
+        self.process.terminate()
+        self.process.communicate(timeout=60)
+        return self.process.returncode
