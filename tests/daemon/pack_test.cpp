@@ -89,6 +89,8 @@ struct PackBench : TestBench {
               return make_device(settings, context);
             }) {
     cell = "ncr18650b-4s2p";
+    // Or the BMS would still be reporting the single cell that was there before the run.
+    devices.of("a").cycler->simulated_cell()->load(built_in_cell(cell).value(), {});
   }
 
   HandPlayed& can() const { return dynamic_cast<HandPlayed&>(devices.device("can")); }

@@ -4,6 +4,8 @@
 #include "daemon/store/runs.h"
 #include "daemon/store/sample_codec.h"
 #include "daemon/store/samples.h"
+#include "daemon/store/signals.h"
+#include "formats/text_file.h"
 #include "tests/support/catch.h"
 #include "tests/support/scratch.h"
 
@@ -124,7 +126,7 @@ TEST_CASE("the store uses WAL and has a version") {
     REQUIRE(mode.next());
     CHECK(mode.text(0) == "wal");
     CHECK(database.integer("PRAGMA synchronous") == 2);
-    CHECK(database.integer("PRAGMA user_version") == 1);
+    CHECK(database.integer("PRAGMA user_version") == 2);
   });
 }
 
@@ -155,4 +157,20 @@ TEST_CASE("a damaged, foreign or later database is reported and left as it is") 
   const std::string before = content_of(path);
   CHECK_THROWS_WITH(Store({.folder = scratch.path()}), Says(complaint));
   CHECK((content_of(path) == before));
+}
+
+TEST_CASE("a database of the first schema is upgraded, with its runs") {
+  const Scratch scratch;
+  {
+    Database first(scratch.path() / Store::kFileName, Database::Access::write);
+    first.run_script(read_text_file(CELLBENCH_SOURCE_DIR "/daemon/store/schema/001.sql", 1 << 20));
+    first.run_script("PRAGMA application_id = 0x43454C42; PRAGMA user_version = 1");
+    create_run(first, {.name = "old", .source = "simulated", .rated_ah = 1});
+  }
+  Store store({.folder = scratch.path()});
+  store.write([](Database& database) {
+    CHECK(find_run(database, 1).value().name == "old");
+    write_signals(database, 1, {{2, {"aux.tab_c"}, {25.5F}}});
+    CHECK(read_signals(database, 1, {}).at(0).second.values.at(0) == 25.5F);
+  });
 }
