@@ -57,6 +57,8 @@ struct CyclerInfo {
   /// How long the output may take to follow a set point, if that is longer than a sample.
   double response_s = 0;
   bool reads_voltage_when_off = true;
+  /// How long its other channels may keep the bus, as they start and stop, before this one counts as out of sight.
+  double longest_turn_s = 0;
 };
 
 struct CyclerReading {
@@ -135,6 +137,7 @@ class EisMeter {
     double min_hz = 0;
     double max_hz = kUnlimited;
     double max_amplitude_a = kUnlimited;
+    double max_voltage_v = kUnlimited;
   };
 
   virtual ~EisMeter() = default;

@@ -20,6 +20,7 @@ struct ChannelAbilities {
   double max_power_w = kUnlimited;
   double min_sample_period_s = 0.001;
   double min_record_period_s = kUnlimited;  ///< If a meter gives samples between the cycler's own.
+  double response_s = 0;
   bool has_temperature = true;
   bool has_bms = false;
   bool has_cell_voltages = false;
@@ -32,6 +33,7 @@ struct ChannelAbilities {
   double min_eis_hz = 0;
   double max_eis_hz = kUnlimited;
   double max_eis_amplitude_a = kUnlimited;
+  double max_eis_voltage_v = kUnlimited;
 
   std::vector<std::string> outside_signals;  ///< Such as "estimate.dwt".
 

@@ -81,7 +81,8 @@ struct Program {
   std::string name;
   CellType cell;
   Bounds bounds;
-  Limits limits;  ///< The tightest of the cell's, the rack's and the protocol's.
+  Limits limits;          ///< The tightest of the cell's, the rack's and the protocol's.
+  double response_s = 0;  ///< How long the channel's output takes to follow a set point.
   Recording recording;
   uint64_t seed = 1;
   std::optional<Expression> end_of_life;  ///< Tested after each checkpoint.

@@ -8,7 +8,8 @@ CELLBENCH_JSON(Limits, min_voltage_v, max_voltage_v, max_charge_a, max_discharge
                max_temperature_c, max_temperature_rise_c_per_min, max_one_way_ah, max_step_s)
 CELLBENCH_JSON(ChannelAbilities, limits, max_voltage_v, max_charge_a, max_discharge_a, max_power_w, min_sample_period_s,
                min_record_period_s, has_temperature, has_bms, has_cell_voltages, has_chamber, min_chamber_c,
-               max_chamber_c, has_eis_meter, min_eis_hz, max_eis_hz, max_eis_amplitude_a, outside_signals)
+               max_chamber_c, has_eis_meter, min_eis_hz, max_eis_hz, max_eis_amplitude_a, max_eis_voltage_v, response_s,
+               outside_signals)
 
 namespace {
 

@@ -35,6 +35,10 @@ class SelfTest {
     if (port_.read().output_on) throw std::runtime_error("the output is on already: is a daemon using it?");
     if (bound_.thermometer != nullptr) bound_.thermometer->connect();
     if (bound_.current_meter != nullptr) bound_.current_meter->connect();
+    if (bound_.chamber != nullptr) {
+      bound_.chamber->connect();
+      air_c_ = bound_.chamber->read().air_c;
+    }
     if (bound_.bms != nullptr) {
       bound_.bms->connect();
       bms_ = listen_to(*bound_.bms, clock_);
@@ -115,7 +119,8 @@ class SelfTest {
     const SetPoint point = set_point(direction * size_a);
     const double room_v = charges ? point.max_voltage_v - before.voltage_v : before.voltage_v - point.min_voltage_v;
     // Charging in the cold plates lithium.
-    if (room_v < kRoomV * cell_.voltage_scale() || size_a <= 0 || (charges && before.temperature_c < 0)) {
+    if (room_v < kRoomV * cell_.voltage_scale() || size_a <= 0 ||
+        (charges && std::fmin(before.temperature_c, std::fmin(bms_.min_temperature_c, air_c_)) < 0)) {
       result_.notes.push_back("the cell is in no state for a " + name + " pulse");
       return;
     }
@@ -156,6 +161,7 @@ class SelfTest {
   CyclerPort port_;
   Guard guard_;
   BmsReading bms_;
+  double air_c_ = kUnknown;
   double metered_a_ = kUnknown;
   bool has_driven_ = false;
 };

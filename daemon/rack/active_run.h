@@ -39,6 +39,8 @@ class ActiveRun {
   bool pause_at_step_end = false;
   bool holds_chamber = false;
   int failed_resumes = 0;  ///< In a row, each without one good sample under load.
+  double not_ready_since_s = kUnknown;
+  double withheld_since_s = kUnknown;  ///< The BMS has allowed the step no current since then.
   std::string waiting_for;
   LastSeen last_seen;
   std::string unseen_because;  ///< Not empty from losing sight of the instrument until its next reading.
@@ -55,6 +57,8 @@ class ActiveRun {
 
   /// The run's time starts now.
   void start(double monotonic_s);
+  /// Only before its first step and sample.
+  void restart_clock(double monotonic_s) { origin_s_ = monotonic_s; }
   double time_s(double monotonic_s) const { return monotonic_s - origin_s_; }
   /// Keeps what it knows of the cell from before the first of several outages in a row.
   void lose_sight(const std::string& cause);

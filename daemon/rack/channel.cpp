@@ -83,19 +83,24 @@ void Channel::poll() {
 
   // Shared, because the run may end, and leave the queue, before this returns.
   const std::shared_ptr<ActiveRun> run = runs_.empty() ? nullptr : runs_.front();
-  if (is_running() && now_s - due_s_ > std::max(kLatestSampleS, 3 * sample_period_s()))
+  if (is_running() && now_s - due_s_ > std::max(kLatestSampleS, 3 * sample_period_s()) + port_.info().longest_turn_s)
     run->lose_sight("the daemon was held up");
   if (is_running() && sensor_is_silent_ && !run->recovery) run->lose_sight("the temperature reading went stale");
   if (is_running() && reading.lost_power && port_.applied().on() && !reading.output_on) {
     port_.doubt_output();
     run->lose_sight("the cycler's mains failed");
   }
-  if (is_running() && reading.output_on && port_.applied().on()) run->failed_resumes = 0;
+  if (is_running() && reading.output_on && port_.applied().on()) {
+    run->failed_resumes = 0;
+    run->not_ready_since_s = kUnknown;
+  }
   const bool was_unseen = run != nullptr && !run->unseen_because.empty();
   if (was_unseen) {
     port_.want_off();
     in_sight_ = false;
-    account_for_gap(*run, &reading, now_s);
+    CyclerReading found = reading;
+    found.voltage_v = sample.voltage_v;
+    account_for_gap(*run, &found, now_s);
   }
   if (reading.output_on && !port_.applied().on() && !was_unseen && !alarmed_about_output_) {
     log(Event{"output_found_on", "the output was on with no step to call for it, and is being switched off",
@@ -136,6 +141,7 @@ void Channel::step_run(ActiveRun& run, const Sample& from_cycler, std::vector<Sa
       run.take_sample(metered[i], /*is_latest=*/false);
     }
     control(run, sample);
+    if (is_running() && &run == current()) watch_withholding(run, sample.time_s);
     // What the meter has yet to deliver from before this moment belongs to the step that has ended.
     if (load() != load_before) metered_until_s_ = services_.clock.monotonic_s();
   } else if (is_running() && obstacle_ && is_sweeping(run)) {

@@ -125,6 +125,7 @@ class Channel final : public Task {
   Verdict watch_sight(ActiveRun& run, double now_s);
   Verdict judge_inputs(const Sample& from_cycler, const std::vector<Sample>& metered);
   void tell_bms(double now_s);
+  void watch_withholding(ActiveRun& run, double time_s);
   NamedValues signal_values() const;
   NamedValues cell_values() const;
   double outside_signal(int64_t run_id, const std::string& signal) const;
@@ -173,6 +174,8 @@ class Channel final : public Task {
   BmsReading bms_;
   std::string bms_warning_;
   BmsDemand demand_ = BmsDemand::idle;
+  double demanded_since_s_ = kUnknown;
+  double demand_until_s_ = -kUnlimited;
   Verdict obstacle_;       ///< What keeps the cell out of sight in the latest sample, as the fault that it may become.
   bool in_sight_ = false;  ///< The cell has been, since the run last started or came back.
   double hidden_since_s_ = kUnknown;

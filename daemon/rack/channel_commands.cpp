@@ -182,6 +182,7 @@ std::string Channel::clear_fault() {
   state_changed_ = true;
   if (wiring_.chamber != nullptr) wiring_.chamber->let_go(name());
   guard_ = Guard(wiring_.config.limits);
+  pack_guard_.reset();
   if (run != nullptr && run->started) guard_cell_of(*run);
   // Clearing a fault never switches anything on.
   if (run != nullptr && run->state() != RunState::paused) run->set_state(RunState::paused, "a fault was cleared");

@@ -8,6 +8,8 @@ namespace {
 
 /// For contactors to close after a precharge, and for the slowest of a BMS's frames to come round.
 constexpr double kLongestWaitForSightS = 30;
+constexpr double kBmsAnswerS = 3;
+constexpr double kLongestWithheldS = 1800;
 constexpr double kCellPeriodsPerSignalPeriod = 6;
 
 }  // namespace
@@ -26,7 +28,8 @@ Sample Channel::sample_from(const CyclerReading& reading, double now_s) {
   temperature_is_invalid_ = has_sensor && !sensor_is_silent_ && !std::isfinite(sample.temperature_c);
   if (wiring_.bms != nullptr) {
     bms_ = wiring_.bms->take(now_s);
-    if (!has_sensor) sample.temperature_c = bms_.max_temperature_c;
+    // While its sensors are still coming in one by one, their maximum would seem to leap.
+    if (!has_sensor && bms_.silence.empty()) sample.temperature_c = bms_.max_temperature_c;
     // Behind open contactors the cycler measures its own terminals.
     if (!bms_.contactors_closed) sample.voltage_v = kUnknown;
     if (std::exchange(bms_warning_, bms_.warning) != bms_.warning && !bms_.warning.empty()) {
@@ -62,6 +65,11 @@ std::vector<Sample> Channel::take_metered(const Sample& from_cycler) {
 Verdict Channel::obstacle_to_sight(const Sample& sample) const {
   if (!bms_.silence.empty()) return Fault{"bms_silent", "the BMS is silent: " + bms_.silence};
   if (!bms_.contactors_closed) return Fault{"contactors_open", "the BMS has its contactors open"};
+  // Contactors that are reported closed may be about to open, if the last that the BMS heard was to let go.
+  if (wiring_.bms != nullptr && !in_sight_ &&
+      !(sample.time_s - demanded_since_s_ >= kBmsAnswerS && sample.time_s <= demand_until_s_)) {
+    return Fault{"contactors_open", "the BMS has yet to answer the request for its pack"};
+  }
   if (const char* quantity = metering_.silent(sample.time_s)) {
     return Fault{"meter_silent", fmt::format("the meter gives no {}", quantity)};
   }
@@ -86,6 +94,7 @@ Verdict Channel::watch_sight(ActiveRun& run, double now_s) {
   // Its voltage goes whenever we open the cycler's own relay.
   const bool by_our_doing = obstacle_->code == "no_voltage";
   if ((in_sight_ && !by_our_doing) || port_.applied().on()) return obstacle_;
+  if (run.engine.state().step.number == 0 && !run.recovery) run.restart_clock(metered_until_s_ = now_s);
   if (!known(hidden_since_s_) || is_sweeping(run)) hidden_since_s_ = now_s;
   if (!is_sweeping(run)) run.waiting_for = "the cell to come into sight: " + obstacle_->message;
   return now_s - hidden_since_s_ > kLongestWaitForSightS ? obstacle_ : std::nullopt;
@@ -100,21 +109,39 @@ Verdict Channel::judge_inputs(const Sample& from_cycler, const std::vector<Sampl
     if (Verdict fault = pack.check_meter(metered.back(), from_cycler, port_.info())) return fault;
   }
   // A simulated cell is not the one that a real BMS is looking at.
-  return wiring_.bms != nullptr && !wiring_.simulated ? pack.check_agreement(bms_, from_cycler) : std::nullopt;
+  return wiring_.bms != nullptr && !wiring_.simulated ? pack.check_agreement(bms_, from_cycler, port_.info())
+                                                      : std::nullopt;
 }
 
 void Channel::tell_bms(double now_s) {
   if (wiring_.bms == nullptr) return;
   if (!is_running()) {
-    wiring_.bms->demand(demand_ = BmsDemand::idle, now_s);
+    wiring_.bms->demand(demand_ = BmsDemand::idle, demand_until_s_ = -kUnlimited);
   } else if (link_.connected()) {
-    // A rest or a hold keeps what the step before asked for, so that contactors are not worked needlessly.
+    // A rest keeps what the step before asked for, so that contactors are not worked needlessly.
     const Engine& engine = current()->engine;
     const bool is_active = engine.phase() == Engine::Phase::active;
-    const int direction = is_active ? engine.state().progress.direction : 0;
+    const int direction = is_active ? engine.load_direction() : 0;
+    if (now_s > demand_until_s_) demanded_since_s_ = now_s;
     if (direction > 0) demand_ = BmsDemand::charge;
     if (direction < 0 || demand_ == BmsDemand::idle) demand_ = BmsDemand::discharge;
-    wiring_.bms->demand(demand_, now_s + lease_s());
+    wiring_.bms->demand(
+        demand_, demand_until_s_ = now_s + std::max(lease_s(), 2 * sample_period_s()) + port_.info().longest_turn_s);
+  }
+}
+
+void Channel::watch_withholding(ActiveRun& run, double time_s) {
+  if (!run.engine.is_withheld_by_bms()) {
+    if (known(std::exchange(run.withheld_since_s, kUnknown)))
+      run.log({"bms_allows", "the BMS no longer holds the step back"});
+  } else if (!known(run.withheld_since_s)) {
+    run.withheld_since_s = time_s;
+    run.log({"bms_withholds",
+             "the BMS allows no current, although the pack is neither full nor empty; the step waits at 0 A",
+             Severity::warning});
+  } else if (time_s - run.withheld_since_s > kLongestWithheldS) {
+    run.withheld_since_s = kUnknown;
+    pause(run, {"paused_by_bms", "the BMS has allowed no current for half an hour", Severity::alarm});
   }
 }
 

@@ -121,6 +121,7 @@ ChannelAbilities Channel::abilities() const {
       .max_power_w = info.max_power_w,
       .min_sample_period_s = info.min_sample_period_s,
       .min_record_period_s = wiring_.config.meter_period_s,
+      .response_s = info.response_s,
       .has_temperature = wiring_.sensor != nullptr || info.has_temperature || known(bms.max_temperature_c),
       .has_bms = wiring_.bms != nullptr,
       .has_cell_voltages = known(bms.max_cell_v) || known(bms.min_cell_v),
@@ -134,6 +135,7 @@ ChannelAbilities Channel::abilities() const {
   if (wiring_.eis != nullptr) {
     abilities.min_eis_hz = wiring_.eis->info().min_hz;
     abilities.max_eis_hz = wiring_.eis->info().max_hz;
+    abilities.max_eis_voltage_v = wiring_.eis->info().max_voltage_v;
     abilities.max_eis_amplitude_a = wiring_.eis->info().max_amplitude_a;
   }
   for (const std::string& estimator : estimator_names()) abilities.outside_signals.push_back("estimate." + estimator);

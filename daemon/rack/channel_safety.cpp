@@ -11,6 +11,7 @@ namespace {
 constexpr size_t kRecentSamples = 50;
 constexpr double kAftermathS = 10;
 constexpr int kMostFailedResumes = 10;
+constexpr double kLongestStartUpS = 60;
 /// After a longer outage, air that is at its target says nothing of where it has been.
 constexpr double kBriefOutageS = 600;
 
@@ -45,8 +46,8 @@ Verdict Channel::check_always(const Sample& sample) {
     fault.reset();
   }
   alarmed_about_rise_ = rises;
-  if (fault || wiring_.bms == nullptr || !is_running()) return fault;
-  return pack_guard_.value().check_cells(bms_);
+  if (fault || wiring_.bms == nullptr || !pack_guard_) return fault;
+  return is_running() ? pack_guard_->check_cells(bms_) : pack_guard_->check_heat(bms_);
 }
 
 /// With the cycler out of reach, the output may be on, and other instruments may still see the cell.
@@ -142,6 +143,12 @@ void Channel::on_device_error(const DeviceError& error) {
   }
   port_.want_off();
   ActiveRun* run = current();
+  if (run != nullptr && error.kind == DeviceError::Kind::not_ready && run->failed_resumes > 0) {
+    // An instrument that is still starting up says so many times over. For a while, that is no failed attempt.
+    const double now_s = services_.clock.monotonic_s();
+    if (!known(run->not_ready_since_s)) run->not_ready_since_s = now_s;
+    if (now_s - run->not_ready_since_s < kLongestStartUpS) --run->failed_resumes;
+  }
   const bool was_on = run != nullptr && run->last_seen.applied.on();
   const double watchdog_s = was_on ? run->last_seen.watchdog_s : 0;
   const std::string consequence = !port_.may_be_on() ? "Its output was not on when last seen"

@@ -16,19 +16,23 @@ std::string which(const std::vector<double>& values, double value, const char* w
   return found == values.end() ? fmt::format("a {}", what) : fmt::format("{} {}", what, found - values.begin() + 1);
 }
 
+Fault breach(const char* code, const std::string& where, double value, double limit, const char* unit) {
+  return {code,
+          fmt::format("the BMS has {0} at {1:.5g} {3}, beyond the limit of {2:.5g} {3}", where, value, limit, unit)};
+}
+
 }  // namespace
 
+Verdict PackGuard::check_heat(const BmsReading& bms) const {
+  if (!(bms.max_temperature_c > limits_.max_temperature_c)) return std::nullopt;
+  Fault fault = breach("overtemperature", which(bms.cell_temperatures_c, bms.max_temperature_c, "sensor"),
+                       bms.max_temperature_c, limits_.max_temperature_c, "°C");
+  fault.stops_chamber = true;
+  return fault;
+}
+
 Verdict PackGuard::check_cells(const BmsReading& bms) const {
-  const auto breach = [](const char* code, const std::string& where, double value, double limit, const char* unit) {
-    return Fault{code, fmt::format("the BMS has {0} at {1:.5g} {3}, beyond the limit of {2:.5g} {3}", where, value,
-                                   limit, unit)};
-  };
-  if (bms.max_temperature_c > limits_.max_temperature_c) {
-    Fault fault = breach("overtemperature", which(bms.cell_temperatures_c, bms.max_temperature_c, "sensor"),
-                         bms.max_temperature_c, limits_.max_temperature_c, "°C");
-    fault.stops_chamber = true;
-    return fault;
-  }
+  if (Verdict fault = check_heat(bms)) return fault;
   // The cell's own limits: a tighter window for the whole pack says nothing of how far its cells may spread.
   const double highest_v = cell_.trip.max_voltage_v / cell_.series;
   const double lowest_v = cell_.trip.min_voltage_v / cell_.series;
@@ -48,7 +52,7 @@ Verdict PackGuard::check_cells(const BmsReading& bms) const {
   return std::nullopt;
 }
 
-Verdict PackGuard::check_agreement(const BmsReading& bms, const Sample& sample) {
+Verdict PackGuard::check_agreement(const BmsReading& bms, const Sample& sample, const CyclerInfo& instrument) {
   const double tolerance_v = kVoltageTolerance * cell_.max_voltage_v;
   if (voltage_differs_.holds(std::abs(bms.pack_voltage_v - sample.voltage_v) > tolerance_v, sample.time_s,
                              kAllowanceS)) {
@@ -56,7 +60,8 @@ Verdict PackGuard::check_agreement(const BmsReading& bms, const Sample& sample) 
                                               bms.pack_voltage_v, sample.voltage_v)};
   }
   const double limit_a = sample.current_a > 0 ? bms.charge_limit_a : bms.discharge_limit_a;
-  const bool beyond = std::abs(sample.current_a) > 1.1 * limit_a + 0.02 * cell_.rated_ah;
+  const bool beyond =
+      std::abs(sample.current_a) > 1.1 * limit_a + 0.02 * cell_.rated_ah + 2 * instrument.current_error_a;
   if (!beyond_bms_limit_.holds(beyond, sample.time_s, kAllowanceS)) return std::nullopt;
   return Fault{"bms_limit_exceeded",
                fmt::format("{:.4g} A flow where the BMS allows {:.4g} A", sample.current_a, limit_a)};

@@ -11,10 +11,12 @@ class PackGuard {
   /// `limits` are the whole pack's.
   PackGuard(const Limits& limits, const CellType& cell) : limits_(limits), cell_(cell) {}
 
-  /// Alarms, and each cell's voltage and temperature. It needs no cycler.
+  /// What is checked whether or not the run is going.
+  Verdict check_heat(const BmsReading& bms) const;
+  /// That, alarms, and each cell's voltage and temperature. It needs no cycler.
   Verdict check_cells(const BmsReading& bms) const;
   /// Whether the BMS and the channel are looking at the same pack, and its limits are being kept.
-  Verdict check_agreement(const BmsReading& bms, const Sample& sample);
+  Verdict check_agreement(const BmsReading& bms, const Sample& sample, const CyclerInfo& instrument);
   /// Whether a meter and the cycler are looking at the same cell.
   Verdict check_meter(const Sample& metered, const Sample& from_cycler, const CyclerInfo& instrument);
 

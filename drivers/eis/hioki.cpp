@@ -45,7 +45,8 @@ class Hioki final : public SerialMeter {
         link_(read_link(settings, context, {.baud = 9600, .timeout_s = 2}), "\r\n"),
         range_(read_range(settings)),
         reads_back_(settings.flag("read_back_range", true)) {
-    info_ = {hioki::kLowestHz, hioki::kHighestHz, std::numbers::sqrt2 * range_.rms_a};
+    info_ = {hioki::kLowestHz, hioki::kHighestHz, std::numbers::sqrt2 * range_.rms_a,
+             settings.number("max_voltage_v", 5, 0.1, 1000)};
     const std::vector<std::string> speeds = {"FAST", "MED", "SLOW"};
     if (const Node* speed = settings.optional("speed")) speed_ = speeds[speed->as_choice(speeds)];
     if (const Node* skipped = settings.optional("skip_hz")) {

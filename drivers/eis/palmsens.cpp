@@ -26,6 +26,7 @@ class PalmSens final : public SerialMeter {
         voltage_range_v_(settings.number("voltage_range_v", 5, 0.1, 100)) {
     info_.min_hz = settings.number("min_hz", 0.01, 1e-5, 1e6);
     info_.max_hz = settings.number("max_hz", std::max(1e5, info_.min_hz), info_.min_hz, 1e7);
+    info_.max_voltage_v = voltage_range_v_;
     info_.max_amplitude_a = settings.required("max_amplitude_a").as_number(1e-9, 100);
     const Node* amplitude = settings.optional("amplitude");
     takes_rms_ = amplitude == nullptr || amplitude->as_choice({"rms", "peak"}) == 0;

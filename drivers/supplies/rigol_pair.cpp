@@ -122,7 +122,9 @@ class RigolPair final : public Device, public Cycler {
       const double voltage_v = measure().voltage_v;
       if (active_ != Box::load) load_a_ = 0;
       const double current_a = next_discharge_a(voltage_v);
-      set_point.value >= voltage_v&& current_a == 0 ? charge() : discharge(current_a);
+      // A charge ends a little above the voltage that is then held.
+      const bool charges_on = active_ == Box::supply && voltage_v <= set_point.value * (1 + 2 * kCrossoverFraction);
+      charges_on || (set_point.value >= voltage_v && current_a == 0) ? charge() : discharge(current_a);
     });
   }
 

@@ -35,6 +35,7 @@ class Arbin final : public Tester {
       : Tester(settings, context, {.port = 9031, .timeout_s = 10}, kVariableSpacingS, model.max_current_a),
         model_(std::move(model)) {
     info_.model = "Arbin";
+    info_.longest_turn_s = kLongestTurnS;
     info_.response_s = settings.number("response_s", 1, 0, 10);
   }
 

@@ -26,6 +26,7 @@ class Maccor final : public Tester {
         model_(std::move(model)) {
     info_.model = "Maccor";
     info_.max_power_w = settings.number("max_power_w", info_.max_voltage_v * info_.max_charge_a, 1e-6, 1e7);
+    info_.longest_turn_s = kLongestTurnS;
     info_.response_s = settings.number("response_s", 0.5, 0, 10);
     if (model_.watchdog_s > 0) {
       info_.watchdog = Watchdog::declared;

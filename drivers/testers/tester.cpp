@@ -12,6 +12,7 @@ constexpr int kMostChannels = 1024;
 /// How long a channel may take to start, stop or change direction. No source gives a figure, so this is generous.
 constexpr double kLongestLagS = 3;
 constexpr double kAwaitPeriodS = 0.05;
+constexpr double kOvershootFraction = 0.006;
 
 }  // namespace
 
@@ -112,13 +113,15 @@ CyclerReading TesterChannel::read() {
 
 void TesterChannel::apply(const SetPoint& set_point) {
   check_ratings(set_point, info(), tester_.min_voltage_v(), tester_.link());
-  const double voltage_v = set_point.mode == Mode::voltage ? status().voltage_v : kUnknown;
+  const CyclerReading now = set_point.mode == Mode::voltage ? status() : CyclerReading{};
+  // A current ends a little beyond the voltage that is then held, and the hold goes on the same way.
+  const bool goes_on = leg_ && std::abs(now.voltage_v - set_point.value) <= kOvershootFraction * set_point.value;
   if (!leg_) {
     start();
     breaks_seen_ = tester_.breaks();
   }
   set_point_ = set_point;
-  change_to(leg_for(set_point, voltage_v, 0, leg_.value_or(Leg{})));
+  change_to(leg_for(set_point, now.voltage_v, goes_on ? flowing_a(now, info()) : 0, leg_.value_or(Leg{})));
 }
 
 void TesterChannel::change_to(const Leg& leg) {

@@ -7,6 +7,9 @@
 
 namespace cellbench {
 
+/// A stop, a reset and a start, each of which may take seconds.
+inline constexpr double kLongestTurnS = 10;
+
 /// The channel that a port names, counted from 0 as on the wire. Ports count from 1, as on the tester's screen.
 std::optional<int> channel_index(const std::string& port);
 

@@ -151,6 +151,11 @@ class CheckpointWriter {
     const size_t choice = via != nullptr ? via->as_choice({"auto", "meter", "cycler"}) : 0;
     if (choice == 1 && !channel.has_eis_meter) via->fail("this channel has no EIS meter");
     const bool by_meter = choice != 2 && channel.has_eis_meter;
+    if (by_meter && builder_.program.cell.max_voltage_v > channel.max_eis_voltage_v) {
+      fields_.node().fail(fmt::format("this channel's EIS meter takes {:g} V at most, and {} reaches {:g} V",
+                                      channel.max_eis_voltage_v, builder_.program.cell.name,
+                                      builder_.program.cell.max_voltage_v));
+    }
     const double highest_hz = by_meter ? channel.max_eis_hz : SineSweep::highest_hz(channel.min_sample_period_s);
     const double lowest_hz = by_meter ? channel.min_eis_hz : 0;
 

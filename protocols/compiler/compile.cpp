@@ -41,6 +41,7 @@ void read_limits_and_cell(Builder& builder, Fields& fields) {
   Program& program = builder.program;
   const Environment& environment = builder.environment;
   program.cell = environment.cell;
+  program.response_s = environment.channel.response_s;
   program.limits = program.cell.trip.tightened(environment.channel.limits);
   if (const Node* limits = fields.optional("limits")) {
     builder.problems.attempt([&] { program.limits = program.limits.tightened(read_limits(*limits)); });

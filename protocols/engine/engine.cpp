@@ -51,6 +51,7 @@ void Engine::take_sample(const Sample& sample) {
   const bool at_start = !state_.contiguous;
   take_earlier_sample(sample);
   if (phase() != Phase::active) return;
+  flag_if_withheld();
   if (const char* end = fired_end(at_start)) end_step(end);
 }
 

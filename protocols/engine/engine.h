@@ -76,6 +76,10 @@ class Engine final : private Readings {
   double handle_fault();
 
   SetPoint set_point() const;
+  /// 1 if the step in progress charges, -1 if it discharges, and 0 if it does neither.
+  int load_direction() const;
+  /// The BMS allows the step no current, although the pack is neither full nor empty. The step waits at 0 A.
+  bool is_withheld_by_bms() const;
   /// The time from the last sample to the next moment that matters: an edge of a profile, or the step's end.
   double next_deadline_in_s() const;
 
@@ -123,7 +127,9 @@ class Engine final : private Readings {
 
   // pack_limits.cpp: only with a BMS.
   SetPoint within_bms_limits(SetPoint point) const;
-  int load_direction() const;
+  bool bms_allows_none(int direction) const;
+  bool pack_is_at_its_end(int direction) const;
+  void flag_if_withheld();
   const char* fired_pack_end(bool at_start) const;
   void anchor_soc_to_pack();
 

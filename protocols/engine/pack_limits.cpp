@@ -9,8 +9,10 @@ namespace {
 constexpr double kAtBoundV = 0.02;
 /// A hold at the BMS's own voltage limit is over at this current.
 constexpr double kTaperedCRate = 0.02;
+constexpr double kNoiseCRate = 0.01;
 constexpr double kFullPct = 95;
 constexpr double kEmptyPct = 10;
+constexpr const char* kStoppedByBms = "the BMS stopped the current";
 
 }  // namespace
 
@@ -25,7 +27,11 @@ SetPoint Engine::within_bms_limits(SetPoint point) const {
   point.max_voltage_v = std::max(point.min_voltage_v, std::fmin(point.max_voltage_v, bms->charge_limit_v));
   point.min_voltage_v = std::min(point.max_voltage_v, std::fmax(point.min_voltage_v, bms->discharge_limit_v));
   if (point.mode == Mode::current) point.value = std::clamp(point.value, -point.max_discharge_a, point.max_charge_a);
-  if (point.mode == Mode::voltage) point.value = std::clamp(point.value, point.min_voltage_v, point.max_voltage_v);
+  if (point.mode != Mode::voltage) return point;
+  // A limit stops a current. It must never drive one the other way.
+  if (point.value > point.max_voltage_v) point.max_discharge_a = 0;
+  if (point.value < point.min_voltage_v) point.max_charge_a = 0;
+  point.value = std::clamp(point.value, point.min_voltage_v, point.max_voltage_v);
   return point;
 }
 
@@ -34,9 +40,28 @@ int Engine::load_direction() const {
   if (kind != Step::Kind::voltage) return instruction().step.loaded() ? state_.progress.direction : 0;
   // Near its voltage, a hold is known by its current.
   const double short_v = state_.progress.level - state_.last.voltage_v;
-  const double towards =
-      std::abs(short_v) > kAtBoundV * program_->cell.voltage_scale() ? short_v : state_.last.current_a;
-  return towards > 0 ? 1 : towards < 0 ? -1 : 0;
+  if (std::abs(short_v) > kAtBoundV * program_->cell.voltage_scale()) return short_v > 0 ? 1 : -1;
+  const double c_rate = state_.last.current_a / program_->cell.rated_ah;
+  return c_rate > kNoiseCRate ? 1 : c_rate < -kNoiseCRate ? -1 : 0;
+}
+
+bool Engine::bms_allows_none(int direction) const {
+  return direction != 0 && (direction > 0 ? bms->charge_limit_a : bms->discharge_limit_a) <= 0;
+}
+
+bool Engine::pack_is_at_its_end(int direction) const {
+  const CellType& cell = program_->cell;
+  const double voltage_v = state_.last.voltage_v;
+  const double limit_v = direction > 0 ? bms->charge_limit_v : bms->discharge_limit_v;
+  if (std::abs(voltage_v - limit_v) <= kAtBoundV * cell.voltage_scale()) return true;
+  if (known(bms->soc_pct)) return direction > 0 ? bms->soc_pct >= kFullPct : bms->soc_pct <= kEmptyPct;
+  const double position = (voltage_v - cell.min_voltage_v) / (cell.max_voltage_v - cell.min_voltage_v);
+  return direction > 0 ? position >= 0.9 : position <= 0.35;
+}
+
+bool Engine::is_withheld_by_bms() const {
+  return bms != nullptr && phase() == Phase::active && bms_allows_none(load_direction()) &&
+         !pack_is_at_its_end(load_direction());
 }
 
 const char* Engine::fired_pack_end(bool at_start) const {
@@ -56,7 +81,8 @@ const char* Engine::fired_pack_end(bool at_start) const {
   if (!is_old_news && ((charging ? bms->max_cell_v : bms->min_cell_v) - cell_limit_v) * direction >= 0)
     return "cell_voltage";
 
-  if ((charging ? bms->charge_limit_a : bms->discharge_limit_a) <= 0) return "bms_limit";
+  // A BMS also stops a current that it finds too hot or too cold, and that passes.
+  if (bms_allows_none(direction)) return pack_is_at_its_end(direction) ? "bms_limit" : nullptr;
   const double limit_v = charging ? bms->charge_limit_v : bms->discharge_limit_v;
   const double tolerance_v = kAtBoundV * cell.voltage_scale();
   if (at_start || !((state_.last.voltage_v - limit_v) * direction >= -tolerance_v) || state_.progress.since_on_s < 2)
@@ -67,16 +93,15 @@ const char* Engine::fired_pack_end(bool at_start) const {
   return hold_is_out_of_reach && current_a <= kTaperedCRate * cell.rated_ah ? "bms_limit" : nullptr;
 }
 
+void Engine::flag_if_withheld() {
+  if (is_withheld_by_bms()) flag_checkpoint(kStoppedByBms);
+}
+
 void Engine::anchor_soc_to_pack() {
   const std::string& end = state_.step.ended_by;
   if (end != "cell_voltage" && end != "bms_limit") return;
   const bool charging = load_direction() > 0;
-  const double limit_v = charging ? bms->charge_limit_v : bms->discharge_limit_v;
-  const bool at_bms_voltage = std::abs(state_.last.voltage_v - limit_v) <= kAtBoundV * program_->cell.voltage_scale();
-  // A BMS also stops a current that it finds too hot or too cold, which says nothing of the charge.
-  if (end == "bms_limit" && !at_bms_voltage && !(charging ? bms->soc_pct >= kFullPct : bms->soc_pct <= kEmptyPct)) {
-    return flag_checkpoint("the BMS stopped the current");
-  }
+  if (end == "bms_limit" && !pack_is_at_its_end(charging ? 1 : -1)) return flag_checkpoint(kStoppedByBms);
   if (charging && known(state_.progress.hold_voltage_v)) state_.cell.below_full_ah = 0;
   const bool is_gentle = std::abs(state_.last.current_a) <= 0.55 * program_->cell.rated_ah;
   if (!charging && (is_gentle || state_.in_checkpoint) && instruction().step.kind != Step::Kind::profile) {

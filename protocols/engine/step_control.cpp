@@ -212,7 +212,8 @@ bool Engine::voltage_reached(double threshold_v, bool above, bool at_start) cons
   }
   if (beyond_v >= 0) return true;
   // The instrument has gone into voltage limit although our reading is a little short.
-  return !known(progress.hold_voltage_v) && progress.direction * side > 0 && progress.since_on_s > 2 * kSettlingS &&
+  return !known(progress.hold_voltage_v) && progress.direction * side > 0 &&
+         progress.since_on_s > 2 * kSettlingS + program_->response_s &&
          beyond_v >= -kRegulationToleranceV * program_->cell.voltage_scale() &&
          std::abs(last.current_a) < 0.5 * progress.asked_a;
 }
@@ -251,7 +252,7 @@ bool Engine::has_fired(const End& end, double threshold, bool at_start) {
     case End::Kind::current:
       break;
   }
-  if (at_start || progress.since_on_s + kTimeToleranceS < kSettlingS) return false;
+  if (at_start || progress.since_on_s + kTimeToleranceS < kSettlingS + program_->response_s) return false;
   const Step& step = instruction().step;
   if (!end.above && (known(progress.hold_voltage_v) || step.kind == Step::Kind::to_soc)) {
     // A taper ends at the voltage that is held, or past it; a current missing short of it is no taper.

@@ -130,13 +130,14 @@ TEST_CASE("the weakest cell ends a step before the pack's own limit") {
   CHECK(t.fault() == "");
 }
 
-TEST_CASE("a BMS's limits clamp the set point, and a limit of nothing ends the step") {
+TEST_CASE("a BMS's limits clamp the set point, and a limit of nothing ends the step of an empty pack") {
   PackBench t;
   t.can().pack.said.discharge_limit_a = 2;
   t.start("a", R"("Discharge at 6 A for 1 h", "Charge at 4 A for 1 h", "Rest for 1 h")");
   t.pass(30);
   CHECK(t.current_a() == Approx(-2));
   t.can().pack.said.discharge_limit_a = 0;
+  t.can().pack.said.soc_pct = 3;
   t.pass(5);
   CHECK(t.current_a() == Approx(4));
   t.can().pack.said.charge_limit_v = t.world.slots["a"].cell.value().state().voltage_v + 0.2;
@@ -146,6 +147,37 @@ TEST_CASE("a BMS's limits clamp the set point, and a limit of nothing ends the s
   CHECK(steps.at(1)["ended_by"] == "bms_limit");
   CHECK(steps.at(1)["end_voltage_v"].get<double>() == Approx(t.can().pack.said.charge_limit_v).margin(0.01));
   CHECK(t.fault() == "");
+}
+
+TEST_CASE("a step waits while the BMS withholds a pack that is neither full nor empty") {
+  PackBench t;
+  t.can().pack.said.discharge_limit_a = 0;
+  t.start("a", R"({"repeat": 100, "steps": ["Discharge at 2 A until 12 V", "Rest for 1 s"]})");
+  t.pass(600);
+  CHECK(t.table("steps", 1).size() == 1);
+  CHECK(t.current_a() == 0);
+  t.can().pack.said.discharge_limit_a = 50;
+  t.pass(3);
+  CHECK(t.current_a() == Approx(-2));
+  t.can().pack.said.discharge_limit_a = 0;
+  t.pass(1900);
+  CHECK(t.status("a").state == "paused");
+
+  // Also then, a hot cell inside the pack is a fault.
+  t.can().pack.said.max_temperature_c = 90;
+  t.pass(2);
+  CHECK(t.fault() == "overtemperature");
+}
+
+TEST_CASE("a BMS that lowers its charge voltage does not make a hold discharge") {
+  PackBench t;
+  t.start("a", R"("Hold at 15.3 V for 1 h", "Rest for 1 h")");
+  t.pass(20);
+  REQUIRE(t.current_a() > 0.5);
+  t.can().pack.said.charge_limit_v = 13;
+  t.pass(30);
+  CHECK(t.table("steps", 1).at(0)["discharge_ah"] == 0);
+  CHECK(t.table("steps", 1).at(0)["ended_by"] == "bms_limit");
 }
 
 TEST_CASE("a BMS trips its channel") {
