@@ -2,6 +2,8 @@
 
 #include <vector>
 
+#include "core/sample.h"
+
 namespace cellbench {
 
 /// The imaginary part is negative where the cell is capacitive.
@@ -12,6 +14,27 @@ struct ImpedancePoint {
 };
 
 using Spectrum = std::vector<ImpedancePoint>;
+
+/// The ohmic resistance: where a spectrum, from high to low frequency, crosses the real axis. Unknown if it does not.
+double intercept_ohm(const Spectrum& spectrum);
+
+/// An impedance that was worked out from the load itself.
+struct OnlinePoint : ImpedancePoint {
+  double uncertainty_ohm = kUnknown;  ///< The root mean square of the complex error.
+  bool valid = false;
+};
+
+/// One window of a load, and what it says of the impedance.
+struct OnlineSpectrum {
+  double start_s = 0;
+  double end_s = 0;
+  double soc_pct = kUnknown;  ///< In the mean over the window, like the next three.
+  double temperature_c = kUnknown;
+  double mean_current_a = kUnknown;
+  double rms_current_a = kUnknown;
+  bool regenerating = false;        ///< Some of its charge went into the cell.
+  std::vector<OnlinePoint> points;  ///< From high to low frequency.
+};
 
 /// A galvanostatic impedance sweep.
 struct SweepRequest {

@@ -200,6 +200,50 @@ class CommandLine {
     dwt.add_option("--rate-hz", a_.rate_hz, "Resample to this rate")->check(within(1e-3, 1e4))->capture_default_str();
     dwt.add_flag("--coefficients", a_.coefficients, "Print the coefficients too, as JSON");
     json(dwt);
+    add_diagnostics(estimate);
+  }
+
+  void add_diagnostics(CLI::App& estimate) {
+    const auto number = [](CLI::App& c, const char* flag, double& value, double low, double high, const char* help) {
+      return c.add_option(flag, value, help)->check(within(low, high));
+    };
+    const auto diagnostic = [&](const char* name, const char* description, const char* input, Run action) -> CLI::App& {
+      CLI::App& c = command(estimate, name, description, action);
+      c.add_option("FILE", a_.file, input)->required();
+      c.add_option("--svg", a_.svg, "Write a plot to this file")->type_name("FILE");
+      json(c);
+      return c;
+    };
+    CLI::App& eis = diagnostic("eis", "Impedance spectra from the load itself", "A time series", estimate_eis_command);
+    number(eis, "--window-s", a_.window_s, 1, 1e6, "The time that one spectrum covers")->capture_default_str();
+    number(eis, "--voltage-filter-s", a_.voltage_filter_s, 0, 10, "The voltage's lag: the time constant of its filter");
+    number(eis, "--voltage-delay-s", a_.voltage_delay_s, -10, 10, "The voltage's lag: its delay behind the current");
+    number(eis, "--min-hz", a_.min_hz, 1e-5, 1e5, "By default, three periods in a window");
+    number(eis, "--max-hz", a_.max_hz, 1e-5, 1e5, "By default, 0.3 times the sample rate");
+    number(eis, "--points-per-decade", a_.points_per_decade, 4, 100, "How densely the frequencies lie")
+        ->capture_default_str();
+    number(eis, "--capacity-ah", a_.capacity_ah, 1e-7, 1e5, "Gives each window a state of charge");
+    number(eis, "--soc-pct", a_.soc_pct, 0, 100, "At the start of the file; by default, full");
+    CLI::Option* lab = eis.add_option("--lab", a_.lab, "Lab spectra to score the windows against")->type_name("FILE");
+    number(eis, "--lab-temperature-c", a_.lab_temperature_c, -100, 200,
+           "The cell's temperature in those: refers the windows to it, and to a small current")
+        ->needs(lab);
+    eis.add_flag("--calibrate-lag", a_.calibrate_lag, "Find the voltage's lag from those")->needs(lab);
+    eis.add_flag("--fit", a_.fit, "Fit an equivalent circuit to each window");
+
+    CLI::App& spectrum = diagnostic("spectrum", "Fit equivalent circuits to lab spectra, and check them", "Lab spectra",
+                                    estimate_spectrum_command);
+    number(spectrum, "--soc-pct", a_.soc_pct, 0, 100, "Only the spectrum nearest to this state of charge");
+
+    CLI::App& dva =
+        diagnostic("dva", "The peak of dV/dSOC, and whether it can be trusted", "A time series", estimate_dva_command);
+    number(dva, "--capacity-ah", a_.capacity_ah, 1e-7, 1e5, "What a state of charge of 100 % stands for")->required();
+    number(dva, "--soc-pct", a_.soc_pct, 0, 100, "At the start of the file; by default, full, or empty for a charge");
+    CLI::Option* r0 = number(dva, "--r0-ohm", a_.r0_ohm, 0, 1e4, "By default, from the file's own current steps");
+    dva.add_option("--lab", a_.lab, "Lab spectra, whose intercept gives R0")->type_name("FILE")->excludes(r0);
+    dva.add_option("--reference", a_.reference,
+                   "The same cell type's open-circuit voltage: a slow curve, or steps with rests")
+        ->type_name("FILE");
   }
 
   void add_can_commands() {

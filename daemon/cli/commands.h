@@ -26,6 +26,9 @@ struct Arguments {
   std::string url;
   std::string dbc;
   std::string out;
+  std::string svg;
+  std::string lab;
+  std::string reference;
   std::string can_interface;
   std::vector<std::string> parameters;
   std::vector<std::string> cells;
@@ -42,6 +45,16 @@ struct Arguments {
   double grade_pct = 0;
   double speed_cap_kmh = kUnlimited;
   double scale = 1;
+  double capacity_ah = kUnknown;
+  double soc_pct = kUnknown;
+  double r0_ohm = kUnknown;
+  double window_s = 300;
+  double voltage_filter_s = 0;
+  double voltage_delay_s = 0;
+  double min_hz = kUnknown;
+  double max_hz = kUnknown;
+  double points_per_decade = 10;
+  double lab_temperature_c = kUnknown;
   bool json = false;
   bool lossless = false;
   bool insecure = false;
@@ -50,6 +63,8 @@ struct Arguments {
   bool self_test = false;
   bool trace = false;
   bool signals = false;
+  bool fit = false;
+  bool calibrate_lag = false;
 };
 
 int serve_command(const Arguments& arguments);
@@ -64,6 +79,9 @@ int verify_command(const Arguments& arguments);
 int profile_command(const Arguments& arguments);
 int estimate_dwt_command(const Arguments& arguments);
 int can_decode_command(const Arguments& arguments);
+int estimate_eis_command(const Arguments& arguments);
+int estimate_spectrum_command(const Arguments& arguments);
+int estimate_dva_command(const Arguments& arguments);
 int probe_command(const Arguments& arguments);
 int emulate_command(const Arguments& arguments);
 int safe_off_command(const Arguments& arguments);

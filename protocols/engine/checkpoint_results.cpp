@@ -15,16 +15,6 @@ Point known_only(Point point) {
   return point;
 }
 
-/// Where the spectrum crosses the real axis, coming from high frequencies.
-double intercept_ohm(const Spectrum& spectrum) {
-  for (size_t i = 1; i < spectrum.size(); ++i) {
-    const ImpedancePoint& a = spectrum[i - 1];
-    const ImpedancePoint& b = spectrum[i];
-    if (a.im_ohm > 0 && b.im_ohm <= 0) return a.re_ohm + (b.re_ohm - a.re_ohm) * a.im_ohm / (a.im_ohm - b.im_ohm);
-  }
-  return kUnknown;
-}
-
 /// The whole discharge pulse nearest to half charge.
 const Point* reference_pulse(const std::vector<Point>& points) {
   const auto distance = [](const Point& p) { return p.contains("soc_pct") ? std::abs(p.at("soc_pct") - 50) : 0; };

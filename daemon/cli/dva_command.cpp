@@ -1,0 +1,9 @@
+#include <stdexcept>
+
+#include "daemon/cli/commands.h"
+
+namespace cellbench {
+
+int estimate_dva_command(const Arguments& /*arguments*/) { throw std::runtime_error("not built yet"); }
+
+}  // namespace cellbench
