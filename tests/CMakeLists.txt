@@ -38,3 +38,12 @@ foreach(folder core formats profiles protocols estimators drivers daemon)
   target_compile_options(test_${folder} PRIVATE -O0)
   add_test(NAME ${folder} COMMAND test_${folder})
 endforeach()
+
+# Small programs through which the system tests compare the product's numerics with SciPy's.
+file(GLOB witness_sources CONFIGURE_DEPENDS witness/*.cpp)
+foreach(source ${witness_sources})
+  get_filename_component(name "${source}" NAME_WE)
+  add_executable(${name} "${source}")
+  target_link_libraries(${name} PRIVATE estimators)
+  target_compile_options(${name} PRIVATE -O0)
+endforeach()
