@@ -8,7 +8,8 @@
 namespace cellbench {
 namespace {
 
-// Labels are matched in any letter case, so mW is missing: it could not be told from MW.
+// Labels are matched in any letter case, so mW and mHz are missing: they could not be told from MW and MHz.
+// No cell has an impedance of megaohms.
 constexpr Unit kUnits[] = {
     {Quantity::time, "s", "s sec secs second seconds"},
     {Quantity::time, "ms", "ms msec millisecond milliseconds", 1, 1e3},
@@ -32,12 +33,27 @@ constexpr Unit kUnits[] = {
     {Quantity::speed, "mph", "mph mih", 1.609344},
     {Quantity::speed, "m/s", "ms mps", 3.6},
     {Quantity::grade, "%", "pct percent"},
+    {Quantity::frequency, "Hz", "hz hertz"},
+    {Quantity::frequency, "kHz", "khz kilohertz", 1e3},
+    {Quantity::impedance, "Ohm", "ohm ohms"},
+    {Quantity::impedance, "mOhm", "mohm mohms milliohm milliohms", 1, 1e3},
+    {Quantity::impedance, "µOhm", "uohm uohms microohm microohms", 1, 1e6},
 };
 
 /// U+FFFD is what is left of a degree sign after a wrong conversion.
 constexpr std::pair<std::string_view, std::string_view> kSigns[] = {
-    {"%", " pct "}, {"µ", "u"},  {"μ", "u"},  {"°", " deg"},   {"º", " deg"},     {"℃", " degc"},
-    {"·", " "},     {"（", " "}, {"）", " "}, {"\u00A0", " "}, {"\uFFFD", " deg"}};
+    {"%", " pct "},    {"µ", "u"},        {"μ", "u"},      {"°", " deg"},   {"º", " deg"},      {"℃", " degc"},
+    {"·", " "},        {"（", " "},       {"）", " "},     {"\u00A0", " "}, {"\uFFFD", " deg"}, {"\u03A9", "ohm"},
+    {"\u2126", "ohm"}, {"\u03C9", "ohm"}, {"\u2212", "-"}, {"\u2013", "-"}, {"′", "'"},         {"’", "'"},
+    {"″", "''"},       {"”", "''"},       {"\"", "''"}};
+
+/// Z' and Z'' differ only in punctuation, which words do not keep.
+void spell_out_primes(std::string& label) {
+  const size_t at = label.find_first_not_of("- ");
+  if (at == std::string::npos) return;
+  if (label.compare(at, 3, "z''") == 0) label.replace(at, 3, "zim ");
+  if (label.compare(at, 2, "z'") == 0) label.replace(at, 2, "zre ");
+}
 
 }  // namespace
 
@@ -48,6 +64,7 @@ std::vector<std::string> label_words(std::string_view label) {
       text.replace(at, sign.size(), spelling);
     }
   }
+  spell_out_primes(text);
   std::vector<std::string> words;
   bool in_word = false;
   for (const char& c : text) {

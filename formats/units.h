@@ -6,8 +6,21 @@
 
 namespace cellbench {
 
-/// What a column holds. Values come out in s, V, A, °C, W, Ah, km/h and %.
-enum class Quantity { text, count, time, voltage, current, temperature, power, capacity, speed, grade };
+/// What a column holds. Values come out in s, V, A, °C, W, Ah, km/h, %, Hz and Ω.
+enum class Quantity {
+  text,
+  count,
+  time,
+  voltage,
+  current,
+  temperature,
+  power,
+  capacity,
+  speed,
+  grade,
+  frequency,
+  impedance
+};
 
 struct Unit {
   Quantity quantity;
