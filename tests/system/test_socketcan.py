@@ -4,6 +4,7 @@ import os
 import shlex
 import signal
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -58,3 +59,8 @@ def in_guest(folder, *command):
 
 def test_the_link_and_the_emulators_work_on_a_real_kernel(tmp_path):
     assert "All tests passed" in in_guest(tmp_path, Path(BINARY).parent / "tests/test_drivers", "[socketcan]")
+
+
+def test_a_run_reads_a_bms_and_trips_on_a_cell_on_silence_and_on_an_alarm(tmp_path):
+    guest_tests = Path(__file__).with_name("socketcan_guest.py")
+    assert "3 passed" in in_guest(tmp_path, sys.executable, "-m", "pytest", "-qx", "--color=no", guest_tests)
