@@ -27,7 +27,7 @@ TEST_CASE("the published Pylontech frames give the published values", "[can]") {
     CHECK(reading.pack_voltage_v == 52.28);
     CHECK(reading.current_a == 0.4);
     CHECK(reading.max_temperature_c == 22);
-    CHECK(reading.alarm + reading.warning + reading.silence == "");
+    CHECK((reading.alarm + reading.warning + reading.silence).empty());
     CHECK(reading.contactors_closed);
     CHECK_FALSE(known(reading.max_cell_v));
   }
@@ -49,7 +49,7 @@ TEST_CASE("each Pylontech alarm and warning bit has its name", "[can]") {
 TEST_CASE("an alarm is seen however short it is, and silence does not end one", "[can]") {
   Replayed pack(kPylontech, {"0 359#02000000", "0.001 359#00000000", "2 359#08000000"});
   CHECK(pack.at(1).alarm == "overvoltage");
-  CHECK(pack.at(1.1).alarm == "");
+  CHECK(pack.at(1.1).alarm.empty());
   CHECK(pack.at(2).alarm == "overtemperature");
   CHECK(pack.at(100).alarm == "overtemperature");
 }
@@ -67,17 +67,17 @@ TEST_CASE("silence is per message, and an optional value may stay away", "[can]"
   const auto frames = pylontech_frames({"3 351#2802F4012003", "3 355#3C006400", "3 359#00000000", "3 35C#C000",
                                         "5 356#6C14", "6 356#6C140400DC00", "99 001#"});
   Replayed pack(kPylontech, frames);
-  CHECK(pack.at(3.4).silence == "");
+  CHECK(pack.at(3.4).silence.empty());
   const BmsReading reading = pack.at(3.6);
   CHECK(reading.silence == "Measurements (0x356) has not come for 3.5 s");
   CHECK_FALSE(known(reading.pack_voltage_v));
   CHECK_FALSE(known(reading.discharge_limit_v));
   CHECK(reading.soc_pct == 60);
   CHECK_THAT(pack.at(5).silence, Says("Measurements.Current (0x356) has not come"));
-  CHECK(pack.at(6).silence == "");
+  CHECK(pack.at(6).silence.empty());
   CHECK_THAT(pack.at(100).silence, Says("bus.log has ended"));
-  CHECK(Replayed(kPylontech + R"(, "silence_s": {"Measurements": 10})", frames).at(4).silence == "");
-  CHECK(Replayed(kPylontech + R"(, "silence_s": 2)", frames).at(2.1).silence != "");
+  CHECK(Replayed(kPylontech + R"(, "silence_s": {"Measurements": 10})", frames).at(4).silence.empty());
+  CHECK_FALSE(Replayed(kPylontech + R"(, "silence_s": 2)", frames).at(2.1).silence.empty());
   CHECK_THAT(Replayed(kPylontech, {"0 001#"}).at(0).silence, Says("Limits (0x351) has not come,"));
 }
 
@@ -136,7 +136,7 @@ TEST_CASE("extremes come from the cells if they are not mapped, and an invalid c
   Replayed pack(cells(3), {"0 250#01773A39D5CE6000", "9 001#"});
   CHECK(pack.at(0).min_cell_v == 3.699);
   CHECK(pack.at(0).max_cell_v == 3.701);
-  CHECK(pack.at(0).silence == "");
+  CHECK(pack.at(0).silence.empty());
   CHECK(pack.device->bms({})->shape().max_cell_v == 0);
   CHECK(Replayed(cells(4), {"0 250#01773A39D5CE6000", "9 001#"}).at(0).silence ==
         "f_CellVoltages.CellVoltage_007 (0x250) is marked invalid");

@@ -23,7 +23,7 @@ BmsReading await(Emulated& bench, const std::function<bool(const BmsReading&)>& 
                  BmsDemand demand = BmsDemand::idle) {
   Bms& bms = *bench.device->bms({});
   for (int polls = 0; polls < 10'000; ++polls) {
-    const BmsReading reading = bms.read();
+    BmsReading reading = bms.read();
     bms.transmit(demand);
     if (wanted(reading)) return reading;
     bench.pass(0.02);
@@ -76,13 +76,13 @@ TEST_CASE("contactors follow the demand, and an alarm comes and goes", "[can]") 
   for (const BmsDemand demand : {BmsDemand::charge, BmsDemand::discharge}) {
     CHECK(await(
               bench, [](const auto& now) { return now.contactors_closed; }, demand)
-              .alarm == "");
-    CHECK(await(bench, [](const auto& now) { return is_whole(now) && !now.contactors_closed; }).alarm == "");
+              .alarm.empty());
+    CHECK(await(bench, [](const auto& now) { return is_whole(now) && !now.contactors_closed; }).alarm.empty());
   }
   REQUIRE(bench.server.set_alarm(Emulated::kName, true));
   CHECK(await(bench, [](const auto& now) { return !now.alarm.empty(); }).alarm == "general error");
   bench.server.set_alarm(Emulated::kName, false);
-  CHECK(await(bench, [](const auto& now) { return now.alarm.empty(); }).warning == "");
+  CHECK(await(bench, [](const auto& now) { return now.alarm.empty(); }).warning.empty());
 }
 
 TEST_CASE("frames in pieces are read, and noise, loss or a hang is silence until it ends", "[can]") {
@@ -98,7 +98,7 @@ TEST_CASE("frames in pieces are read, and noise, loss or a hang is silence until
       return !known(now.pack_voltage_v);
     });
     CHECK_THAT(silent.silence, Says("Measurements (0x356) has not come for 3.5 s"));
-    CHECK(silent.alarm == "");
+    CHECK(silent.alarm.empty());
     bench.server.inject(Emulated::kName, {});
     CHECK(await(bench, is_whole).pack_voltage_v == Approx(truth_v).margin(0.006));
   }
@@ -111,7 +111,7 @@ TEST_CASE("an adapter that restarts unnoticed is set up again", "[can]") {
       bench, [](const auto& now) { return now.contactors_closed; }, BmsDemand::charge);
   bench.server.reboot(Emulated::kName);
   // Only a frame from after the restart can say this.
-  CHECK(await(bench, [](const auto& now) { return is_whole(now) && !now.contactors_closed; }).alarm == "");
+  CHECK(await(bench, [](const auto& now) { return is_whole(now) && !now.contactors_closed; }).alarm.empty());
 }
 
 TEST_CASE("two devices share an adapter, and each hears every frame", "[can]") {

@@ -73,7 +73,7 @@ TEST_CASE("bus-off is reported until frames come again", "[.socketcan]") {
   CHECK(link->trouble() == "vcan0 is bus-off");
   run("cansend vcan0 001#");
   await(*link);
-  CHECK(link->trouble() == "");
+  CHECK(link->trouble().empty());
 }
 
 TEST_CASE("an interface that is absent, down or not for FD says so, and one that is down is brought up",
