@@ -15,6 +15,7 @@ namespace {
 
 constexpr size_t kMaxRows = 200'000;
 constexpr size_t kMinSweepPoints = 3;
+constexpr size_t kMaxSweepPoints = 2000;
 /// A meter's own current moves the state of charge less than this from one frequency to the next.
 constexpr double kSocStepBetweenSweepsPct = 0.5;
 
@@ -181,6 +182,11 @@ LabSpectrum to_spectrum(const Sweep& sweep, Place imaginary_column) {
     throw InputError({imaginary_column.source, sweep.front().line},
                      fmt::format("the sweep that starts here has fewer than {} frequencies", kMinSweepPoints),
                      "Keep the rows of each sweep together and in order of frequency, or remove these.");
+  }
+  if (sweep.size() > kMaxSweepPoints) {
+    throw InputError(
+        {imaginary_column.source, sweep.front().line},
+        fmt::format("the sweep that starts here has more than the limit of {} frequencies", kMaxSweepPoints));
   }
   LabSpectrum spectrum{.soc_pct = sweep.front().soc};
   double sum_c = 0;
