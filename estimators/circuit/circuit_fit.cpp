@@ -163,14 +163,22 @@ double rms_residual_pct(std::span<const WeightedPoint> points, const Circuit& ci
   return 100 * std::sqrt(sum / static_cast<double>(points.size()));
 }
 
+/// The rising flank of an arc fits as a Warburg element too: one with a double layer's capacitance that is steep, or
+/// that outweighs the arcs.
+bool tail_may_be_an_arc(const Circuit& circuit, double lowest_omega, double diffusion_from_f) {
+  const double tail_ohm = circuit.warburg_ohm * std::pow(lowest_omega, -circuit.warburg_exponent);
+  double arcs_ohm = 0;
+  for (const Zarc& arc : circuit.arcs) arcs_ohm += arc.resistance_ohm;
+  return lowest_omega * tail_ohm * diffusion_from_f > 1 &&
+         (circuit.warburg_exponent > kCapacitiveExponent || tail_ohm > arcs_ohm);
+}
+
 /// Takes back what only the circuit's shape outside the band would say.
 void withhold_extrapolations(CircuitFit& fit, bool reaches_ohmic, double diffusion_from_f) {
   const Circuit& circuit = fit.circuit;
   const double lowest_omega = angular_frequency(fit.min_hz);
   const Fitted cut_off = undetermined("the band ends before the top of the slowest arc");
-  // The rising flank of an arc fits as a steep Warburg element too.
-  const double tail_f = std::pow(lowest_omega, circuit.warburg_exponent - 1) / circuit.warburg_ohm;
-  bool misses_an_arc = circuit.warburg_exponent > kCapacitiveExponent && tail_f < diffusion_from_f;
+  bool misses_an_arc = tail_may_be_an_arc(circuit, lowest_omega, diffusion_from_f);
   bool shows_an_arc = false;
   for (size_t k = 0; k < circuit.arcs.size(); ++k) {
     const bool at_interface = circuit.arcs[k].capacitance_f() < diffusion_from_f;
