@@ -188,11 +188,12 @@ LabSpectrum to_spectrum(const Sweep& sweep, Place imaginary_column) {
         {imaginary_column.source, sweep.front().line},
         fmt::format("the sweep that starts here has more than the limit of {} frequencies", kMaxSweepPoints));
   }
-  LabSpectrum spectrum{.soc_pct = sweep.front().soc};
+  LabSpectrum spectrum;
   double sum_c = 0;
   double readings = 0;
   for (const Row& row : sweep) {
     spectrum.points.push_back(row.point);
+    if (!known(spectrum.soc_pct)) spectrum.soc_pct = row.soc;
     if (!known(row.temperature_c)) continue;
     sum_c += row.temperature_c;
     ++readings;

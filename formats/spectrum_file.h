@@ -9,7 +9,7 @@ namespace cellbench {
 
 /// One sweep of an impedance meter.
 struct LabSpectrum {
-  double soc_pct = kUnknown;        ///< At its first row.
+  double soc_pct = kUnknown;        ///< The first that its rows give.
   double temperature_c = kUnknown;  ///< In the mean over its rows.
   Spectrum points;                  ///< From high to low frequency; three or more.
 };

@@ -71,6 +71,10 @@ TEST_CASE("a state of charge is a fraction or a percentage") {
   CHECK_THROWS_WITH(read_spectra(sweeps_at("soc_fraction", {"50"})), Says("no state of charge"));
 }
 
+TEST_CASE("any row of a sweep may give its state of charge") {
+  CHECK(read_spectra("soc_pct," + kHeader + ",100,2,-1\n40,10,3,-1\n,1,4,-1\n").at(0).soc_pct == 40);
+}
+
 TEST_CASE("a sweep ends where the frequency turns back or the state of charge steps") {
   const auto by_frequency = read_spectra(sweeps_at("temperature_c", {"25", "0"}));
   REQUIRE(by_frequency.size() == 2);
