@@ -65,7 +65,9 @@ std::vector<PlotPanel> plot_panels(const DvaResult& result, double capacity_ah) 
        .series = {slope("Bin-averaged", 1, curves.bin_averaged), slope("Signal-filtered", 2, curves.signal_filtered),
                   slope("Reference", 3, curves.reference), slope("Circuit-corrected", 0, curves.circuit_corrected)}}};
   if (result.reliable) panels[0].marks = {{result.peak_soc_pct, fmt::format("{:.1f} %", result.peak_soc_pct)}};
-  if (curves.dv_dq.x.empty()) return panels;
+  if (curves.dq_dv.x.empty()) return panels;
+  const std::vector<double>& voltages_v = curves.dq_dv.x;
+  const size_t knee = voltages_v.size() / 20;
   const double ah_per_pct = capacity_ah / 100;
   panels.push_back({.title = "dV/dQ",
                     .x = {"Charge, Ah"},
@@ -75,7 +77,8 @@ std::vector<PlotPanel> plot_panels(const DvaResult& result, double capacity_ah) 
   panels.push_back({.title = "dQ/dV",
                     .x = {"Voltage, V"},
                     .y = {"dQ/dV, Ah/V"},
-                    .series = {plot_series("Steady current", 4, curves.dq_dv, 1, -kUnlimited, kUnlimited)}});
+                    .series = {plot_series("Steady current", 4, curves.dq_dv, 1, voltages_v[knee],
+                                           voltages_v[voltages_v.size() - 1 - knee])}});
   return panels;
 }
 
@@ -90,7 +93,7 @@ void print_result(const DvaResult& result) {
     if (known(soc_pct)) line(label, fmt::format("{:.1f} % SOC{}", soc_pct, note));
   };
   line("Because", result.reason);
-  line("Analysed", fmt::format("{:.1f} to {:.1f} % SOC", result.from_soc_pct, result.to_soc_pct));
+  line("Analysed", fmt::format("{} to {} % SOC", std::lround(result.from_soc_pct), std::lround(result.to_soc_pct)));
   if (known(result.r0_ohm)) line("R0", fmt::format("{:.3g} mΩ", 1e3 * result.r0_ohm));
   peak("Bin-averaged", result.bin_averaged_peak_soc_pct, ", unchecked");
   peak("Signal-filtered", result.signal_filtered_peak_soc_pct, ", unchecked");
@@ -99,7 +102,7 @@ void print_result(const DvaResult& result) {
     line("SOC correction", fmt::format("{:+.1f} points", result.soc_correction_pct));
   }
   if (known(result.capacity_ah)) {
-    line("Capacity", fmt::format("{:.4g} ± {:.2g} Ah", result.capacity_ah, result.capacity_uncertainty_ah));
+    line("Capacity", fmt::format("{:#.4g} ± {:.2g} Ah", result.capacity_ah, result.capacity_uncertainty_ah));
   }
 }
 

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "estimators/dva/circuit.h"
+#include "estimators/dva/branch_model.h"
 #include "estimators/signal/smoothing.h"
 
 namespace cellbench {
@@ -49,7 +49,7 @@ std::pair<size_t, std::array<double, 4>> splines_at(double knots) {
 }
 
 /// `bins` rise in SOC. The first knot lies `knot_shift` spacings below them.
-SplineFit fit_spline(const std::vector<SweepBin>& bins, const Circuit& circuit, double knot_shift) {
+SplineFit fit_spline(const std::vector<SweepBin>& bins, const BranchModel& circuit, double knot_shift) {
   const double low_pct = bins.front().soc_pct;
   const double span_pct = bins.back().soc_pct - low_pct;
   const auto splines = [&](double soc_pct) { return splines_at((soc_pct - low_pct) / kKnotSpacingPct + knot_shift); };
@@ -58,8 +58,8 @@ SplineFit fit_spline(const std::vector<SweepBin>& bins, const Circuit& circuit, 
   // Sparse samples are smoothed no more than dense ones.
   const double weight = std::sqrt(span_pct / kSocStepPct / static_cast<double>(rows));
 
-  std::vector<Column> columns(count, Column(rows + count - 2));
-  Column target(rows);
+  std::vector<FitColumn> columns(count, FitColumn(rows + count - 2));
+  FitColumn target(rows);
   for (size_t row = 0; row < rows; ++row) {
     const auto [first, shares] = splines(bins[row].soc_pct);
     for (size_t k = 0; k < shares.size(); ++k) columns[first + k][row] = weight * shares[k];
@@ -69,9 +69,9 @@ SplineFit fit_spline(const std::vector<SweepBin>& bins, const Circuit& circuit, 
     columns[k][rows + k] = columns[k + 2][rows + k] = kRoughnessPenalty;
     columns[k + 1][rows + k] = -2 * kRoughnessPenalty;
   }
-  circuit.add_columns(bins, Column(rows, weight), rows + count - 2, columns);
+  circuit.add_columns(bins, FitColumn(rows, weight), rows + count - 2, columns);
   const LinearFit fit(columns);
-  const Column coefficients = fit.coefficients(target);
+  const FitColumn coefficients = fit.coefficients(target);
 
   SocCurve curve{.first_soc_pct = std::ceil(low_pct / kSocStepPct + 1e-6) * kSocStepPct};
   while (curve.soc_pct(curve.values.size()) < bins.back().soc_pct) {
@@ -128,7 +128,7 @@ std::string doubt_about_shape(const SplineFit& fit, const SlopePeak& peak) {
   return {};
 }
 
-Verdict judge(const Sweep& sweep, const std::vector<SplineFit>& fits) {
+PeakVerdict judge(const SocSweep& sweep, const std::vector<SplineFit>& fits) {
   const SlopePeak peak = fits.front().slope_v_per_pct.main_peak();
   double rate_c = sweep.sustained_rate_c(kWindowLowPct, kWindowHighPct);
   if (known(peak.soc_pct))
@@ -157,7 +157,7 @@ Verdict judge(const Sweep& sweep, const std::vector<SplineFit>& fits) {
 
 }  // namespace
 
-std::string doubt_about_count(const Sweep& sweep, double soc_pct) {
+std::string doubt_about_count(const SocSweep& sweep, double soc_pct) {
   if (sweep.width_pct() > kMostWidthPct) return "the run moves far more charge than the given capacity";
   double variance_pct2 = 0;
   for (const SweepBin& bin : sweep.bins) {
@@ -169,7 +169,7 @@ std::string doubt_about_count(const Sweep& sweep, double soc_pct) {
                      std::sqrt(variance_pct2));
 }
 
-CorrectedPeak find_corrected_peak(const Sweep& sweep) {
+CorrectedPeak find_corrected_peak(const SocSweep& sweep) {
   std::vector<SweepBin> bins = sweep.bins;
   std::erase_if(bins, [](const SweepBin& bin) { return !(bin.soc_pct >= kFitLowPct && bin.soc_pct <= kFitHighPct); });
   std::ranges::sort(bins, {}, &SweepBin::soc_pct);

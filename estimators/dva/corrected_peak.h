@@ -8,19 +8,19 @@
 namespace cellbench {
 
 /// A peak that can be trusted, or none.
-struct Verdict {
+struct PeakVerdict {
   double peak_soc_pct = kUnknown;
   std::string reason;
 };
 
 struct CorrectedPeak {
-  Verdict verdict;
+  PeakVerdict verdict;
   SocCurve slope_v_per_pct;
 };
 
-CorrectedPeak find_corrected_peak(const Sweep& sweep);
+CorrectedPeak find_corrected_peak(const SocSweep& sweep);
 
 /// Why the counted SOC cannot be trusted as far as `soc_pct`. Empty if it can.
-std::string doubt_about_count(const Sweep& sweep, double soc_pct);
+std::string doubt_about_count(const SocSweep& sweep, double soc_pct);
 
 }  // namespace cellbench

@@ -10,7 +10,7 @@ namespace {
 
 constexpr size_t kPlotStride = 5;
 /// A steady current needs little smoothing, and so keeps its narrow peaks.
-constexpr size_t kSteadyLoessHalfSteps = 20;
+constexpr size_t kSteadyLoessHalfSteps = 30;
 
 DvaCurve thinned(const SocCurve& curve) {
   DvaCurve thin;
@@ -35,7 +35,7 @@ void add_charge_curves(const SocCurve& voltage_v, double capacity_ah, DvaCurves&
   }
 }
 
-void accept(const Verdict& verdict, const char* method, DvaResult& result) {
+void accept(const PeakVerdict& verdict, const char* method, DvaResult& result) {
   result.reliable = known(verdict.peak_soc_pct);
   result.peak_soc_pct = verdict.peak_soc_pct;
   if (result.reliable) result.method = method;
@@ -57,7 +57,7 @@ DvaStream::DvaStream(const DvaSettings& settings)
 }
 
 DvaResult DvaStream::result(const OcvReference* reference) const {
-  const Sweep run = sweep();
+  const SocSweep run = sweep();
   DvaResult result{.r0_ohm = known(settings_.r0_ohm) ? settings_.r0_ohm : recorder_.step_resistance_ohm(),
                    .from_soc_pct = run.start_soc_pct,
                    .to_soc_pct = run.end_soc_pct()};

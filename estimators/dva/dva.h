@@ -65,7 +65,7 @@ class DvaStream {
   /// The reference may be null. More samples may follow.
   DvaResult result(const OcvReference* reference) const;
   /// The samples so far, with their states of charge.
-  Sweep sweep() const { return recorder_.sweep(settings_.start_soc_pct); }
+  SocSweep sweep() const { return recorder_.sweep(settings_.start_soc_pct); }
 
  private:
   DvaSettings settings_;

@@ -22,8 +22,8 @@ struct LinearFit::Impl {
   Eigen::VectorXd solve(const Eigen::VectorXd& target) const { return normal.solve(design.transpose() * target); }
 };
 
-LinearFit::LinearFit(const std::vector<Column>& columns) : impl_(std::make_unique<Impl>()) {
-  const auto rows = std::ssize(*std::ranges::max_element(columns, {}, &Column::size));
+LinearFit::LinearFit(const std::vector<FitColumn>& columns) : impl_(std::make_unique<Impl>()) {
+  const auto rows = std::ssize(*std::ranges::max_element(columns, {}, &FitColumn::size));
   const auto count = std::ssize(columns);
   impl_->design.resize(rows, count);
   for (Eigen::Index k = 0; k < count; ++k) impl_->design.col(k) = padded(columns[static_cast<size_t>(k)], rows);
@@ -36,12 +36,12 @@ LinearFit::LinearFit(const std::vector<Column>& columns) : impl_(std::make_uniqu
 
 LinearFit::~LinearFit() = default;
 
-Column LinearFit::coefficients(std::span<const double> target) const {
+FitColumn LinearFit::coefficients(std::span<const double> target) const {
   const Eigen::VectorXd solution = impl_->solve(padded(target, impl_->design.rows()));
   return {solution.data(), solution.data() + solution.size()};
 }
 
-Column LinearFit::residuals(std::span<const double> target) const {
+FitColumn LinearFit::residuals(std::span<const double> target) const {
   Eigen::VectorXd rest = padded(target, impl_->design.rows());
   rest -= impl_->design * impl_->solve(rest);
   return {rest.data(), rest.data() + rest.size()};

@@ -6,18 +6,18 @@
 
 namespace cellbench {
 
-using Column = std::vector<double>;
+using FitColumn = std::vector<double>;
 
 /// Least squares with one set of columns and many targets. A column or a target that is shorter than the longest
 /// column is padded with zeros, so that penalties can be extra rows. The columns must be independent.
 class LinearFit {
  public:
-  explicit LinearFit(const std::vector<Column>& columns);
+  explicit LinearFit(const std::vector<FitColumn>& columns);
   ~LinearFit();
 
-  Column coefficients(std::span<const double> target) const;
+  FitColumn coefficients(std::span<const double> target) const;
   /// The target less its fit, in all rows.
-  Column residuals(std::span<const double> target) const;
+  FitColumn residuals(std::span<const double> target) const;
 
  private:
   struct Impl;

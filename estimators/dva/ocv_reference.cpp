@@ -50,7 +50,7 @@ OcvReference OcvReference::from_rests(std::vector<RestVoltage> rests, int series
   return reference;
 }
 
-OcvReference OcvReference::from_sweep(const Sweep& sweep, const std::string& source) {
+OcvReference OcvReference::from_sweep(const SocSweep& sweep, const std::string& source) {
   if (sweep.width_pct() < kLeastWidthPct) {
     throw InputError({source}, fmt::format("it covers {:.0f} points of SOC, and a reference needs {:g}",
                                            sweep.width_pct(), kLeastWidthPct));

@@ -20,7 +20,7 @@ struct OcvReference {
   static OcvReference from_rests(std::vector<RestVoltage> rests, int series_count = 1,
                                  const std::string& source = "the reference");
   /// From DvaStream::sweep(): steps with rests, or else a slow curve. Throws InputError naming `source` for neither.
-  static OcvReference from_sweep(const Sweep& sweep, const std::string& source = "the reference");
+  static OcvReference from_sweep(const SocSweep& sweep, const std::string& source = "the reference");
 };
 
 }  // namespace cellbench

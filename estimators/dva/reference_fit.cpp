@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "estimators/dva/circuit.h"
+#include "estimators/dva/branch_model.h"
 
 namespace cellbench {
 namespace {
@@ -27,7 +27,7 @@ constexpr double kMostCapacityUncertainty = 0.1;
 enum Parameter : size_t { kStartPct, kStretch, kFastLagPctPerC, kSlowLagPctPerC, kParameterCount };
 using Parameters = std::array<double, kParameterCount>;
 
-struct Limits {
+struct ParameterRange {
   Parameters low;
   Parameters high;
 };
@@ -40,7 +40,7 @@ struct Solution {
 };
 
 /// The first voltage confines the true SOC at the start: tightly on a knee, and hardly at all on a plateau.
-Limits limits_for(const Sweep& sweep, const SocCurve& ocv, double r0_v_per_c) {
+ParameterRange limits_for(const SocSweep& sweep, const SocCurve& ocv, double r0_v_per_c) {
   // Polarisation may be twice the ohmic drop again.
   const double drop_v_per_c = 3 * (known(r0_v_per_c) ? r0_v_per_c : kHighResistanceVPerC);
   const auto soc_pct = [&](double voltage_v) {
@@ -57,7 +57,7 @@ Limits limits_for(const Sweep& sweep, const SocCurve& ocv, double r0_v_per_c) {
 /// The resistances are linear and are solved for exactly, which leaves a search over the Parameters.
 class Alignment {
  public:
-  Alignment(const Sweep& sweep, const OcvReference& reference, Circuit circuit, const Limits& limits)
+  Alignment(const SocSweep& sweep, const OcvReference& reference, BranchModel circuit, const ParameterRange& limits)
       : reference_(reference), circuit_(std::move(circuit)), limits_(limits), start_soc_pct_(sweep.start_soc_pct) {
     // From the end, because the last bins say most about the capacity.
     const size_t stride = (sweep.bins.size() + kMostRows - 1) / kMostRows;
@@ -115,14 +115,14 @@ class Alignment {
 
   void fit_circuit() {
     // The constant takes up hysteresis, and the reference's own overpotential.
-    std::vector<Column> columns = {weights_};
+    std::vector<FitColumn> columns = {weights_};
     circuit_.add_columns(bins_, weights_, bins_.size(), columns);
     circuit_fit_ = std::make_unique<LinearFit>(columns);
   }
 
   /// Steep bins count for less, and so do outliers, such as where the voltage collapses under load at the very end.
   void weigh(const Parameters& parameters) {
-    Column misses_v = residuals(parameters);
+    FitColumn misses_v = residuals(parameters);
     misses_v.resize(bins_.size());
     for (size_t row = 0; row < bins_.size(); ++row) {
       const double steepness = slope_v_per_pct(reference_soc_pct(bins_[row], parameters), 2) / kSteepVPerPct;
@@ -130,15 +130,15 @@ class Alignment {
       misses_v[row] = std::abs(misses_v[row]) * weight / weights_[row];
       weights_[row] = weight;
     }
-    Column sorted_v = misses_v;
+    FitColumn sorted_v = misses_v;
     std::ranges::nth_element(sorted_v, sorted_v.begin() + std::ssize(sorted_v) / 2);
     const double outlier_v = kOutlierOverMedian * sorted_v[sorted_v.size() / 2] + 1e-4;
     for (size_t row = 0; row < bins_.size(); ++row) weights_[row] /= std::hypot(1, misses_v[row] / outlier_v);
     fit_circuit();
   }
 
-  Column residuals(const Parameters& parameters) const {
-    Column overpotentials_v(bins_.size());
+  FitColumn residuals(const Parameters& parameters) const {
+    FitColumn overpotentials_v(bins_.size());
     for (size_t row = 0; row < bins_.size(); ++row) {
       const double ocv_v = reference_.voltage_v.at(reference_soc_pct(bins_[row], parameters));
       overpotentials_v[row] = weights_[row] * (bins_[row].voltage_v - ocv_v);
@@ -148,8 +148,8 @@ class Alignment {
 
   /// For each parameter, the change in the model that the circuit cannot make up for. Each has a penalty row, in which
   /// half of its range costs `penalty_v`.
-  std::vector<Column> sensitivities(const Parameters& parameters, double penalty_v) const {
-    std::vector<Column> columns(kParameterCount, Column(bins_.size()));
+  std::vector<FitColumn> sensitivities(const Parameters& parameters, double penalty_v) const {
+    std::vector<FitColumn> columns(kParameterCount, FitColumn(bins_.size()));
     for (size_t row = 0; row < bins_.size(); ++row) {
       const double slope = weights_[row] * slope_v_per_pct(reference_soc_pct(bins_[row], parameters), 0.3);
       const Parameters factors = terms(bins_[row]);
@@ -165,16 +165,16 @@ class Alignment {
 
   /// One damped Gauss-Newton step within the limits. False once that gains next to nothing.
   bool improve(Parameters& parameters) const {
-    const Column misses = residuals(parameters);
+    const FitColumn misses = residuals(parameters);
     const double cost = sum_of_squares(misses);
-    std::vector<Column> columns = sensitivities(parameters, 0.1 * std::sqrt(cost) + 1e-9);
+    std::vector<FitColumn> columns = sensitivities(parameters, 0.1 * std::sqrt(cost) + 1e-9);
     for (size_t k = 0; k < kParameterCount; ++k) {
       const double pull = std::inner_product(misses.begin(), misses.end(), columns[k].begin(), 0.0);
       // One that presses against its limit sits this step out.
       if (parameters[k] == (pull < 0 ? limits_.low : limits_.high)[k])
         std::fill_n(columns[k].begin(), misses.size(), 0);
     }
-    const Column step = LinearFit(columns).coefficients(misses);
+    const FitColumn step = LinearFit(columns).coefficients(misses);
     for (const double share : {1.0, 0.4, 0.1}) {
       Parameters trial;
       for (size_t k = 0; k < kParameterCount; ++k) {
@@ -192,26 +192,26 @@ class Alignment {
   /// How far the sum of the parameters times `factors` can move before the model changes by as much as it misses the
   /// run. The misses are the model's fault rather than noise, so more bins do not make this smaller.
   double bound(const Parameters& parameters, const Parameters& factors) const {
-    const Column misses = residuals(parameters);
+    const FitColumn misses = residuals(parameters);
     const double misfit_v = std::sqrt(sum_of_squares(misses)) + 1e-9;
-    const std::vector<Column> columns = sensitivities(parameters, misfit_v);
+    const std::vector<FitColumn> columns = sensitivities(parameters, misfit_v);
     // A target in the penalty rows alone, chosen so that the normal equations have `factors` on their right.
-    Column target(misses.size());
+    FitColumn target(misses.size());
     for (size_t k = 0; k < kParameterCount; ++k) target.push_back(factors[k] / columns[k].back());
-    const Column solved = LinearFit(columns).coefficients(target);
+    const FitColumn solved = LinearFit(columns).coefficients(target);
     return misfit_v * std::sqrt(std::inner_product(factors.begin(), factors.end(), solved.begin(), 0.0));
   }
 
   const OcvReference& reference_;
-  Circuit circuit_;
-  Limits limits_;
+  BranchModel circuit_;
+  ParameterRange limits_;
   double start_soc_pct_;
   std::vector<SweepBin> bins_;
-  Column weights_;
+  FitColumn weights_;
   std::unique_ptr<LinearFit> circuit_fit_;
 };
 
-Verdict judge(const Sweep& sweep, const OcvReference& reference, double peak_soc_pct, double uncertainty_pct) {
+PeakVerdict judge(const SocSweep& sweep, const OcvReference& reference, double peak_soc_pct, double uncertainty_pct) {
   if (!known(reference.peak_soc_pct)) return {.reason = "the reference has no clear peak"};
   if (std::abs(peak_soc_pct - std::midpoint(sweep.start_soc_pct, sweep.end_soc_pct())) > sweep.width_pct() / 2) {
     return {.reason = "the run does not pass the reference's peak"};
@@ -225,17 +225,17 @@ Verdict judge(const Sweep& sweep, const OcvReference& reference, double peak_soc
 
 }  // namespace
 
-ReferenceFit fit_reference(const Sweep& sweep, const OcvReference& reference, double r0_v_per_c) {
+ReferenceFit fit_reference(const SocSweep& sweep, const OcvReference& reference, double r0_v_per_c) {
   if (sweep.width_pct() < kLeastWidthPct || sweep.bins.size() < 100) {
     return {{.reason = "the run is too short or too sparse to fit the reference to"}};
   }
   if (std::string doubt = doubt_about_count(sweep, sweep.end_soc_pct()); !doubt.empty()) {
     return {{.reason = std::move(doubt)}};
   }
-  const Limits limits = limits_for(sweep, reference.voltage_v, r0_v_per_c);
-  Limits no_lags = limits;
+  const ParameterRange limits = limits_for(sweep, reference.voltage_v, r0_v_per_c);
+  ParameterRange no_lags = limits;
   no_lags.high[kFastLagPctPerC] = no_lags.high[kSlowLagPctPerC] = 0;
-  const Circuit full{.loads = {0, 1, 2, 3, 4}, .kinetic = true};
+  const BranchModel full{.loads = {0, 1, 2, 3, 4}, .kinetic = true};
   Alignment main(sweep, reference, full, limits);
   const Parameters start = main.search();
   const Solution best = main.solve(start);

@@ -7,12 +7,12 @@
 namespace cellbench {
 
 struct ReferenceFit {
-  Verdict verdict;                   ///< Where the reference's peak lands.
+  PeakVerdict verdict;               ///< Where the reference's peak lands.
   double capacity_share = kUnknown;  ///< Of the capacity that the SOC was counted with. Unknown if it is not settled.
   double capacity_share_uncertainty = kUnknown;
 };
 
 /// `r0_v_per_c` may be unknown.
-ReferenceFit fit_reference(const Sweep& sweep, const OcvReference& reference, double r0_v_per_c);
+ReferenceFit fit_reference(const SocSweep& sweep, const OcvReference& reference, double r0_v_per_c);
 
 }  // namespace cellbench

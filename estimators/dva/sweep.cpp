@@ -33,7 +33,7 @@ void add_means(SweepBin& sum, const SweepBin& bin, double weight) {
 
 }  // namespace
 
-double Sweep::sustained_rate_c(double low_soc_pct, double high_soc_pct) const {
+double SocSweep::sustained_rate_c(double low_soc_pct, double high_soc_pct) const {
   double sum_c = 0;
   double count = 0;
   for (const SweepBin& bin : bins) {
@@ -44,7 +44,7 @@ double Sweep::sustained_rate_c(double low_soc_pct, double high_soc_pct) const {
   return std::abs(sum_c) / count;
 }
 
-bool Sweep::steady() const {
+bool SocSweep::steady() const {
   const auto count = std::ranges::count_if(bins, [](const SweepBin& bin) {
     const double rate_c = bin.current_c[0];
     return bin.square_current_c2 < 1.02 * rate_c * rate_c && std::abs(bin.current_c[1] / rate_c - 1) < 0.05;
@@ -165,11 +165,11 @@ void SweepRecorder::Tracker::add(const SweepBin& tick, double rested_s) {
   sums = {};
 }
 
-Sweep SweepRecorder::sweep(double start_soc_pct) const {
+SocSweep SweepRecorder::sweep(double start_soc_pct) const {
   const auto width_pct = [](const Tracker& t) { return std::max(t.open.width_pct(), t.widest.width_pct()); };
   const Tracker& tracker = width_pct(discharge_) >= 0.8 * width_pct(charge_) ? discharge_ : charge_;
   const bool ended = tracker.widest.width_pct() > tracker.open.width_pct();
-  Sweep sweep = ended ? tracker.widest : tracker.open;
+  SocSweep sweep = ended ? tracker.widest : tracker.open;
   const double origin_pct = ended ? tracker.widest_origin_pct : tracker.origin_pct;
   const double shift_pct = known(start_soc_pct) ? start_soc_pct : (sweep.direction < 0 ? 100 : 0) - origin_pct;
   sweep.start_soc_pct += shift_pct;

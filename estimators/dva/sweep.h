@@ -37,7 +37,7 @@ struct RestVoltage {
 };
 
 /// A discharge or a charge, which may hold rests and short stretches the other way.
-struct Sweep {
+struct SocSweep {
   int direction = -1;  ///< +1 for a charge.
   double start_soc_pct = 0;
   double start_voltage_v = kUnknown;
@@ -60,17 +60,17 @@ class SweepRecorder {
 
   void push(std::span<const Sample> samples);
   /// The widest so far, a discharge for choice. See DvaSettings for an unknown start.
-  Sweep sweep(double start_soc_pct) const;
+  SocSweep sweep(double start_soc_pct) const;
   /// The least-squares ratio of voltage steps to current steps, over about a second. Unknown without steps.
   double step_resistance_ohm() const;
 
  private:
   /// Follows one direction, with SOC counted from zero at the first sample.
   struct Tracker {
-    Sweep open;
+    SocSweep open;
     SweepBin sums;          ///< Of the bin that is filling.
     double origin_pct = 0;  ///< The furthest that the count has been the other way.
-    Sweep widest;
+    SocSweep widest;
     double widest_origin_pct = 0;
 
     void add(const SweepBin& tick, double rested_s);

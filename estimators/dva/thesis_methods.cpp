@@ -13,7 +13,7 @@ constexpr size_t kSlopeAverageSteps = 10;
 
 }  // namespace
 
-SocCurve quasi_ocv(const Sweep& sweep, double r0_v_per_c) {
+SocCurve quasi_ocv(const SocSweep& sweep, double r0_v_per_c) {
   std::vector<std::pair<double, double>> points;
   points.reserve(sweep.bins.size());
   for (const SweepBin& bin : sweep.bins)

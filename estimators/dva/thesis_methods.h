@@ -11,7 +11,7 @@ struct SlopeCurve {
 };
 
 /// The mean voltage in each bin, less the ohmic drop.
-SocCurve quasi_ocv(const Sweep& sweep, double r0_v_per_c);
+SocCurve quasi_ocv(const SocSweep& sweep, double r0_v_per_c);
 
 SlopeCurve bin_averaged(const SocCurve& voltage_v);
 SlopeCurve signal_filtered(const SocCurve& voltage_v);

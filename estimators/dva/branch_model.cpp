@@ -1,4 +1,4 @@
-#include "estimators/dva/circuit.h"
+#include "estimators/dva/branch_model.h"
 
 namespace cellbench {
 namespace {
@@ -8,11 +8,11 @@ constexpr double kPenaltyC = 0.02;
 
 }  // namespace
 
-void Circuit::add_columns(std::span<const SweepBin> bins, std::span<const double> weights, size_t first_penalty_row,
-                          std::vector<Column>& columns) const {
+void BranchModel::add_columns(std::span<const SweepBin> bins, std::span<const double> weights, size_t first_penalty_row,
+                              std::vector<FitColumn>& columns) const {
   size_t penalty_row = first_penalty_row;
   const auto add = [&](LoadHistory SweepBin::*history, size_t load) {
-    Column column(bins.size());
+    FitColumn column(bins.size());
     for (size_t row = 0; row < bins.size(); ++row) column[row] = weights[row] * (bins[row].*history)[load];
     for (int degree = 0; degree <= soc_degree; ++degree) {
       columns.push_back(column);

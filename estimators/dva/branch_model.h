@@ -9,7 +9,7 @@
 namespace cellbench {
 
 /// A series resistance and RC branches. With their time constants fixed, the voltage is linear in the resistances.
-struct Circuit {
+struct BranchModel {
   std::vector<size_t> loads;  ///< Indices into a LoadHistory.
   bool kinetic = false;       ///< Each is there a second time, for the compressed current.
   int soc_degree = 1;         ///< Each resistance is a polynomial in SOC.
@@ -17,7 +17,7 @@ struct Circuit {
   /// Appends a column for each resistance, with a row for each bin, times its weight. Each has a penalty row too, from
   /// `first_penalty_row` on, which keeps a resistance that the load does not reveal at zero.
   void add_columns(std::span<const SweepBin> bins, std::span<const double> weights, size_t first_penalty_row,
-                   std::vector<Column>& columns) const;
+                   std::vector<FitColumn>& columns) const;
 };
 
 }  // namespace cellbench
