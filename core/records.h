@@ -34,6 +34,7 @@ struct StepRecord {
   double max_temperature_c = kUnknown;
   std::string ended_by;  ///< Empty while it runs.
   bool interrupted = false;
+  double start_soc_pct = kUnknown;  ///< As counted.
 };
 
 struct CheckpointRecord {

@@ -32,7 +32,8 @@ struct OnlineSpectrum {
   double temperature_c = kUnknown;
   double mean_current_a = kUnknown;
   double rms_current_a = kUnknown;
-  bool regenerating = false;        ///< Some of its charge went into the cell.
+  bool regenerating = false;  ///< Some of its charge went into the cell.
+  bool large_signal = false;  ///< The load is so hard that a cell's impedance is well below what a lab would measure.
   std::vector<OnlinePoint> points;  ///< From high to low frequency.
 };
 

@@ -13,6 +13,9 @@ std::string_view trim(std::string_view text);
 std::string lower(std::string_view text);
 std::string join(const std::vector<std::string>& parts, std::string_view separator = ", ");
 
+/// The parts between separators, each trimmed. There is at least one.
+std::vector<std::string> split_fields(std::string_view text, char separator = ',');
+
 /// A finite number that fills the whole text, with a decimal point.
 std::optional<double> parse_number(std::string_view text);
 

@@ -25,7 +25,7 @@ std::optional<Words> words_after(const Words& words, std::string_view name) {
 /// How one label fits one wanted column.
 struct Fit {
   size_t rank = 0;  ///< Lower is better.
-  const Unit* unit = nullptr;
+  const ColumnUnit* unit = nullptr;
 };
 
 std::optional<Fit> fit_label(const Words& words, const ColumnSpec& spec) {
@@ -33,7 +33,7 @@ std::optional<Fit> fit_label(const Words& words, const ColumnSpec& spec) {
     const std::optional<Words> rest = words_after(words, spec.names[rank]);
     if (!rest) continue;
     const std::string ending = join(*rest, "");
-    if (const Unit* unit = find_unit(spec.quantity, ending)) return Fit{rank, unit};
+    if (const ColumnUnit* unit = find_unit(spec.quantity, ending)) return Fit{rank, unit};
     if (ending.empty() || (spec.quantity == Quantity::count && ending == "1")) return Fit{spec.names.size() + rank};
   }
   return std::nullopt;
@@ -145,7 +145,7 @@ bool apply_units_row(TableHeader& header, std::span<const std::string_view> fiel
   for (size_t i = 0; i < specs.size(); ++i) {
     if (spellings[i].empty()) continue;
     Column& column = header.columns[i];
-    const Unit* unit = find_unit(specs[i].quantity, spellings[i]);
+    const ColumnUnit* unit = find_unit(specs[i].quantity, spellings[i]);
     if (unit == nullptr) {
       throw InputError(at_column(place, column.label), fmt::format("\"{}\" is not a known unit here", spellings[i]),
                        unit_advice(specs[i]));

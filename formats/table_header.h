@@ -25,7 +25,7 @@ struct ColumnSpec {
 struct Column {
   std::optional<size_t> position;
   std::string label;
-  const Unit* unit = nullptr;
+  const ColumnUnit* unit = nullptr;
 };
 
 struct TableHeader {

@@ -188,7 +188,7 @@ double TableReader::number(size_t column) {
           fmt::format("with {} the table has numbers with points and numbers with commas", quoted_excerpt(field)),
           kPlainNumbersAdvice);
   }
-  if (const Unit* unit = header_.columns[column].unit) value = unit->convert(value);
+  if (const ColumnUnit* unit = header_.columns[column].unit) value = unit->convert(value);
   if (std::isinf(value)) throw InputError(place(column), quoted_excerpt(field) + " is too large");
   return value;
 }

@@ -10,7 +10,7 @@ namespace {
 
 // Labels are matched in any letter case, so mW and mHz are missing: they could not be told from MW and MHz.
 // No cell has an impedance of megaohms.
-constexpr Unit kUnits[] = {
+constexpr ColumnUnit kUnits[] = {
     {Quantity::time, "s", "s sec secs second seconds"},
     {Quantity::time, "ms", "ms msec millisecond milliseconds", 1, 1e3},
     {Quantity::time, "min", "min mins minute minutes", 60},
@@ -78,8 +78,8 @@ std::vector<std::string> label_words(std::string_view label) {
   return words;
 }
 
-const Unit* find_unit(Quantity quantity, std::string_view spelling) {
-  for (const Unit& unit : kUnits) {
+const ColumnUnit* find_unit(Quantity quantity, std::string_view spelling) {
+  for (const ColumnUnit& unit : kUnits) {
     if (unit.quantity != quantity) continue;
     for (std::string_view rest = unit.spellings; !rest.empty();) {
       const std::string_view word = rest.substr(0, rest.find(' '));
@@ -90,9 +90,9 @@ const Unit* find_unit(Quantity quantity, std::string_view spelling) {
   return nullptr;
 }
 
-const Unit* usual_unit(Quantity quantity) {
+const ColumnUnit* usual_unit(Quantity quantity) {
   if (quantity == Quantity::power || quantity == Quantity::speed || quantity == Quantity::grade) return nullptr;
-  for (const Unit& unit : kUnits) {
+  for (const ColumnUnit& unit : kUnits) {
     if (unit.quantity == quantity) return &unit;
   }
   return nullptr;
@@ -100,7 +100,7 @@ const Unit* usual_unit(Quantity quantity) {
 
 std::vector<std::string> unit_symbols(Quantity quantity) {
   std::vector<std::string> symbols;
-  for (const Unit& unit : kUnits) {
+  for (const ColumnUnit& unit : kUnits) {
     if (unit.quantity == quantity) symbols.emplace_back(unit.symbol);
   }
   return symbols;

@@ -22,7 +22,7 @@ enum class Quantity {
   impedance
 };
 
-struct Unit {
+struct ColumnUnit {
   Quantity quantity;
   std::string_view symbol;
   std::string_view spellings;  ///< As label_words() leaves them, with spaces between.
@@ -37,9 +37,9 @@ struct Unit {
 std::vector<std::string> label_words(std::string_view label);
 
 /// Null if `spelling`, label words run together, is no unit of that quantity.
-const Unit* find_unit(Quantity quantity, std::string_view spelling);
+const ColumnUnit* find_unit(Quantity quantity, std::string_view spelling);
 /// What a column without a unit is taken to be in; null where no unit is much likelier than the others.
-const Unit* usual_unit(Quantity quantity);
+const ColumnUnit* usual_unit(Quantity quantity);
 std::vector<std::string> unit_symbols(Quantity quantity);
 
 inline bool has_units(Quantity quantity) { return quantity != Quantity::text && quantity != Quantity::count; }

@@ -10,8 +10,8 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 CACHE = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache")) / "cellbench-tidy"
-FLAGS = ["-std=c++20", "-I.", "-isystem", "/usr/include/modbus", '-DCELLBENCH_VERSION="0"',
-         '-DCELLBENCH_SOURCE_DIR="."']
+FLAGS = ["-std=c++20", "-I.", "-isystem", "/usr/include/modbus", "-isystem", "/usr/include/eigen3",
+         '-DCELLBENCH_VERSION="0"', '-DCELLBENCH_SOURCE_DIR="."']
 
 
 def output_of(command: list[str]) -> bytes:

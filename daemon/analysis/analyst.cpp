@@ -7,8 +7,8 @@ namespace cellbench {
 Analyst::Analyst(Store& store, Journal& journal) : store_(store), journal_(journal) {
   store.read([this](Database& database) {
     Rows runs = database.query(
-        "SELECT id FROM runs WHERE sample_count > 0 AND NOT EXISTS "
-        "(SELECT 1 FROM saved_states WHERE key = 'analysis/' || id AND json_extract(state, '$.finished'))");
+        "SELECT id FROM runs WHERE sample_count > 0 AND 2 > (SELECT count(*) FROM saved_states "
+        "WHERE key IN ('analysis/' || id, 'diagnosis/' || id) AND json_extract(state, '$.finished'))");
     while (runs.next()) changed_.insert(runs.integer(0));
   });
 }
@@ -27,6 +27,27 @@ double Analyst::latest_ah(int64_t run_id, const std::string& estimator) const {
   return run != latest_ah_.end() && run->second.contains(estimator) ? run->second.at(estimator) : kUnknown;
 }
 
+StepCursor::Progress Analyst::estimate(int64_t run_id) {
+  RunAnalysis& analysis = analyses_.try_emplace(run_id, store_, run_id).first->second;
+  const StepCursor::Progress progress = analysis.advance();
+  const std::lock_guard lock(mutex_);
+  latest_ah_[run_id] = analysis.latest_ah();
+  if (progress == StepCursor::Progress::finished) {
+    analyses_.erase(run_id);
+    latest_ah_.erase(run_id);
+  }
+  return progress;
+}
+
+StepCursor::Progress Analyst::diagnose(int64_t run_id) {
+  RunDiagnosis& diagnosis = diagnoses_.try_emplace(run_id, store_, run_id).first->second;
+  const StepCursor::Progress progress = diagnosis.advance();
+  if (const auto correction = diagnosis.take_correction(); correction && on_soc_correction)
+    on_soc_correction(run_id, *correction);
+  if (progress == StepCursor::Progress::finished) diagnoses_.erase(run_id);
+  return progress;
+}
+
 bool Analyst::work() {
   std::set<int64_t> runs;
   {
@@ -34,27 +55,23 @@ bool Analyst::work() {
     runs = std::exchange(changed_, {});
   }
   bool more = false;
-  for (const int64_t run_id : runs) {
+  // Each on its own, so that a fault in one does not starve the other.
+  const auto attempt = [&](int64_t run_id, StepCursor::Progress (Analyst::*part)(int64_t), auto& open) {
     try {
-      RunAnalysis& analysis = analyses_.try_emplace(run_id, store_, run_id).first->second;
-      const RunAnalysis::Progress progress = analysis.advance();
-      const std::lock_guard lock(mutex_);
-      latest_ah_[run_id] = analysis.latest_ah();
-      if (progress == RunAnalysis::Progress::more) {
-        more = true;
-        changed_.insert(run_id);
-      } else if (progress == RunAnalysis::Progress::finished) {
-        analyses_.erase(run_id);
-        latest_ah_.erase(run_id);
-      }
+      if ((this->*part)(run_id) != StepCursor::Progress::more) return;
+      more = true;
     } catch (const std::exception& error) {
-      // The test goes on without estimates. The next attempt starts from what was last saved.
-      analyses_.erase(run_id);
-      notify(run_id, false);
+      // The test goes on without it. The next attempt starts from what was last saved.
+      open.erase(run_id);
       if (reported_.insert(run_id).second) {
         journal_.log({"analysis_failed", "run " + std::to_string(run_id) + ": " + error.what(), Severity::warning});
       }
     }
+    notify(run_id, false);
+  };
+  for (const int64_t run_id : runs) {
+    attempt(run_id, &Analyst::estimate, analyses_);
+    attempt(run_id, &Analyst::diagnose, diagnoses_);
   }
   return more;
 }

@@ -3,6 +3,7 @@
 #include <set>
 
 #include "daemon/analysis/run_analysis.h"
+#include "daemon/analysis/run_diagnosis.h"
 #include "daemon/runtime/loop.h"
 #include "daemon/store/journal.h"
 
@@ -18,6 +19,9 @@ class Analyst final : public Task {
   void notify(int64_t run_id, bool soon);
   double latest_ah(int64_t run_id, const std::string& estimator) const;
 
+  /// Called on its own thread. Set before it runs.
+  std::function<void(int64_t run_id, const SocCorrection& correction)> on_soc_correction;
+
   double tick(double now_s) override;
   /// Works until nothing is left, on the calling thread. Not while an executor runs this task.
   void catch_up();
@@ -25,10 +29,13 @@ class Analyst final : public Task {
  private:
   /// True if there is more to do at once.
   bool work();
+  StepCursor::Progress estimate(int64_t run_id);
+  StepCursor::Progress diagnose(int64_t run_id);
 
   Store& store_;
   Journal& journal_;
   std::map<int64_t, RunAnalysis> analyses_;
+  std::map<int64_t, RunDiagnosis> diagnoses_;
   std::set<int64_t> reported_;
 
   mutable std::mutex mutex_;

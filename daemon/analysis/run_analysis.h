@@ -3,7 +3,7 @@
 #include <map>
 #include <nlohmann/json_fwd.hpp>
 
-#include "daemon/store/runs.h"
+#include "daemon/analysis/step_cursor.h"
 #include "daemon/store/store.h"
 
 namespace cellbench {
@@ -12,9 +12,9 @@ namespace cellbench {
 ///
 /// It reads what has been committed, at its own pace, so it can neither delay control nor miss a sample, and a live
 /// run and a replayed file take the same path. Its place is saved with its estimates, so a crash repeats none.
-class RunAnalysis {
+class RunAnalysis final : StepCursor::Visitor {
  public:
-  enum class Progress { more, caught_up, finished };
+  using Progress = StepCursor::Progress;
 
   RunAnalysis(Store& store, int64_t run_id);
 
@@ -25,8 +25,10 @@ class RunAnalysis {
   static std::string key_of(int64_t run_id) { return "analysis/" + std::to_string(run_id); }
 
  private:
-  Progress consume(Database& database);
-  void begin_step(Database& database, const StepRecord& step);
+  void begin_step(Database& database, const StepRecord& step) override;
+  bool wants_samples() const override { return checkpoint_ == 0; }
+  void observe(std::span<const Sample> samples) override;
+  void end_step(const StepRecord& step) override;
   void leave_checkpoint(Database& database);
   template <class Call>
   void each_estimator(Call&& call);
@@ -39,10 +41,9 @@ class RunAnalysis {
   int64_t saved_at_sample_ = 0;
   bool finished_ = false;
 
-  int64_t step_ = 1;
-  bool step_begun_ = false;
+  StepCursor cursor_;
   int64_t checkpoint_ = 0;  ///< The one that the cursor is in.
-  int64_t next_sample_ = 0;
+
   std::map<std::string, double> latest_ah_;
 };
 

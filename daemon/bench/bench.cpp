@@ -50,6 +50,12 @@ Bench::Bench(const RackConfig& config, const Devices& devices, Store& store, con
   journal_.on_committed = [this](const Batch& batch) {
     if (batch.run_id != 0) analyst_.notify(batch.run_id, /*soon=*/batch.urgent);
   };
+  analyst_.on_soc_correction = [this](int64_t run_id, const SocCorrection& found) {
+    command({.kind = Command::Kind::correct_soc,
+             .run_id = run_id,
+             .soc_correction_pct = found.correction_pct,
+             .counted_since_s = found.counted_since_s});
+  };
   executor.add("store", journal_);
   executor.add("analysis", analyst_);
   if (options.resumes_runs) restore();
@@ -130,7 +136,8 @@ int64_t Bench::submit(RunRequest request, Done done) {
              .rated_ah = cell.rated_ah,
              .series_count = cell.series_count(),
              .created_utc_s = clock_.utc_s(),
-             .start_at_utc_s = request.start_at_utc_s};
+             .start_at_utc_s = request.start_at_utc_s,
+             .lag = channel.voltage_lag()};
   // So that a channel's queue is in the order of the ids, which is the order that a restart gives it.
   const std::lock_guard lock(submit_mutex_);
   store_.write([&](Database& database) {

@@ -28,7 +28,7 @@ const std::map<std::string, Listing>& run_tables() {
        {"number",
         "number, cycle, in_cycle AS 'in_cycle:bool', nullif(checkpoint, 0) AS checkpoint, type, text, path, "
         "chamber_c, start_s, end_s, duration_s, charge_ah, discharge_ah, charge_wh, discharge_wh, gap_ah, "
-        "clamped_wh, distance_km, start_voltage_v, end_voltage_v, max_temperature_c, ended_by, "
+        "clamped_wh, distance_km, start_voltage_v, end_voltage_v, max_temperature_c, start_soc_pct, ended_by, "
         "interrupted AS 'interrupted:bool' FROM steps"}},
       {"cycles",
        {"cycle",
@@ -44,6 +44,9 @@ const std::map<std::string, Listing>& run_tables() {
        {"id",
         "id, estimator, time_s, cycle, capacity_ah, 100 * capacity_ah / (SELECT rated_ah FROM runs WHERE "
         "runs.id = run_id) AS soh_pct, uncertainty_ah, note, details AS 'details:json' FROM estimates"}},
+      {"dva",
+       {"step",
+        "step, cycle, nullif(checkpoint, 0) AS checkpoint, start_s, peak_soc_pct, result AS 'result:json' FROM dva"}},
       {"gaps", {"rowid", "rowid AS id, start_s, end_s, cause, estimated_ah FROM gaps"}},
       {"protocols",
        {"version",

@@ -226,9 +226,11 @@ class CommandLine {
     number(eis, "--soc-pct", a_.soc_pct, 0, 100, "At the start of the file; by default, full");
     CLI::Option* lab = eis.add_option("--lab", a_.lab, "Lab spectra to score the windows against")->type_name("FILE");
     number(eis, "--lab-temperature-c", a_.lab_temperature_c, -100, 200,
-           "The cell's temperature in those: refers the windows to it, and to a small current")
+           "The cell's temperature in those, to score also at each window's current and temperature")
         ->needs(lab);
-    eis.add_flag("--calibrate-lag", a_.calibrate_lag, "Find the voltage's lag from those")->needs(lab);
+    eis.add_flag("--calibrate-lag", a_.calibrate_lag, "Find the voltage's lag from those")
+        ->needs(lab)
+        ->excludes("--voltage-filter-s", "--voltage-delay-s");
     eis.add_flag("--fit", a_.fit, "Fit an equivalent circuit to each window");
 
     CLI::App& spectrum = diagnostic("spectrum", "Fit equivalent circuits to lab spectra, and check them", "Lab spectra",

@@ -4,15 +4,14 @@
 
 #include "core/json.h"
 #include "core/text.h"
+#include "daemon/analysis/impedance_report.h"
 #include "daemon/bench/reports.h"
+#include "daemon/cli/impedance_text.h"
 
 namespace cellbench {
 namespace {
 
-std::string cell_text(const Json& value, int decimals) {
-  const double number = number_or_unknown(value);
-  return known(number) ? fmt::format("{:.{}f}", number, decimals) : "-";
-}
+std::string cell_text(const Json& value, int decimals) { return number_text(number_or_unknown(value), decimals); }
 
 void print_checkpoints(const Json& run) {
   const Json& validation = run["validation"];
@@ -33,6 +32,16 @@ void print_checkpoints(const Json& run) {
       fmt::print("  {:.4g} mOhm", 1e3 * checkpoint["resistance_ohm"].get<double>());
     const std::string flag = checkpoint["flag"];
     fmt::print("{}\n", flag.empty() ? "" : "  flagged: " + flag);
+  }
+}
+
+void print_impedance(const Json& spectra) {
+  if (!spectra.empty())
+    fmt::print("\n{:>6}{:>8}  Lab spectrum, and the online one that it scores\n", "Cycle", "SOC, %");
+  for (const Json& entry : spectra) {
+    fmt::print("{:>6}{:>8}  {}\n", entry["cycle"].get<int64_t>(), cell_text(entry["soc_pct"], 1),
+               resistances_text(entry["fit"]));
+    if (!entry["score"].is_null()) fmt::print("{:16}{}\n", "", score_text(entry["score"]));
   }
 }
 
@@ -74,6 +83,9 @@ void print_run_summary(Store& store, int64_t run_id, bool as_json) {
       if (event["severity"] != "info") summary["warnings"].push_back(event["message"]);
     }
     summary["validation"] = describe_validation(database, run_id);
+    summary["impedance"] = describe_impedance(database, run_id, 0, -1);
+    summary["dva"] = list_of_run(database, "dva", run_id);
+    for (Json& leg : summary["dva"]) leg["result"].erase("curves");
     return summary;
   });
   for (const Json& warning : run["warnings"]) fmt::print(stderr, "warning: {}\n", warning.get<std::string>());
@@ -86,6 +98,7 @@ void print_run_summary(Store& store, int64_t run_id, bool as_json) {
                report["unit"].get<std::string>());
   }
   print_checkpoints(run);
+  print_impedance(run["impedance"]);
   print_scores(run["validation"]);
 }
 

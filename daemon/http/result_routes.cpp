@@ -3,10 +3,13 @@
 
 #include "core/json.h"
 #include "core/text.h"
+#include "daemon/analysis/impedance_report.h"
 #include "daemon/http/run_lookup.h"
 #include "daemon/store/export.h"
 #include "daemon/store/samples.h"
 #include "daemon/store/signals.h"
+#include "daemon/store/spectra.h"
+#include "estimators/eis/comparison.h"
 
 namespace cellbench {
 namespace {
@@ -40,6 +43,21 @@ Json series(Database& database, int64_t id, const Call& call) {
   return result;
 }
 
+Json spectra(Database& database, int64_t id, const Call& call) {
+  Json list = Json::array();
+  for (const OnlineSpectrum& spectrum : read_online_spectra(database, id, call.number("after", -kUnlimited),
+                                                            static_cast<int64_t>(call.number("limit", 100, 1, 1000)))) {
+    list.push_back(describe(spectrum));
+  }
+  return list;
+}
+
+/// Few at a time, because each is fitted as it is asked for.
+Json impedance(Database& database, int64_t id, const Call& call) {
+  return describe_impedance(database, id, static_cast<int64_t>(call.number("after", 0, 0, 1e15)),
+                            static_cast<int64_t>(call.number("limit", 50, 1, 200)));
+}
+
 Json signals(Database& database, int64_t id, const Call& call) {
   const SignalQuery query{call.number("from_s", -kUnlimited), call.number("to_s", kUnlimited),
                           static_cast<int64_t>(call.number("after", 0, 0, 1e15)),
@@ -71,6 +89,7 @@ void add_result_routes(Api& api) {
       {"cycles", "Each cycle's charge, energy and efficiencies"},
       {"checkpoints", "What the checkpoints measured"},
       {"estimates", "What the estimators said"},
+      {"dva", "The peak of dV/dSOC in each discharge, with its verdict"},
       {"events", "Every operator action, fault and recovery"},
       {"gaps", "The times without samples"},
       {"protocols", "Each version of the protocol, with its parameters, files and cell"}};
@@ -90,6 +109,16 @@ void add_result_routes(Api& api) {
            "Minima and maxima over time, for plots",
            reading(series),
            {"from_s", "to_s", "last_s", "points"}});
+  api.add({"GET",
+           "/runs/{id}/spectra",
+           "Impedance from the load itself, window by window",
+           reading(spectra),
+           {"after", "limit"}});
+  api.add({"GET",
+           "/runs/{id}/impedance",
+           "Each EIS checkpoint with its circuit, and the online spectrum that it scores",
+           reading(impedance),
+           {"after", "limit"}});
   api.add({"GET",
            "/runs/{id}/signals",
            "What the BMS and the extra thermometers said",

@@ -9,6 +9,12 @@ constexpr double kPollPeriodS = 0.02;
 /// Long enough for an adapter to be opened afresh.
 constexpr double kStaleAfterS = 2;
 
+void keep_worst(const BmsReading& from, BmsReading& into) {
+  if (!from.alarm.empty()) into.alarm = from.alarm;
+  into.max_cell_v = std::fmax(into.max_cell_v, from.max_cell_v);
+  into.min_cell_v = std::fmin(into.min_cell_v, from.min_cell_v);
+}
+
 }  // namespace
 
 BmsMonitor::BmsMonitor(std::string name, Bms& device, const Clock& clock, RecordSink& sink)
@@ -22,7 +28,7 @@ double BmsMonitor::tick(double now_s) {
     BmsReading reading = device_.read();
     std::unique_lock lock(mutex_);
     const bool alarm_starts = !reading.alarm.empty() && latest_.alarm.empty();
-    if (!reading.alarm.empty()) untaken_alarm_ = reading.alarm;
+    keep_worst(reading, untaken_);
     latest_ = std::move(reading);
     read_at_s_ = clock_.monotonic_s();
     const BmsDemand demand = now_s <= demand_until_s_ ? demand_ : BmsDemand::idle;
@@ -45,7 +51,7 @@ void BmsMonitor::shut_down() {
 BmsReading BmsMonitor::take(double now_s) {
   const std::lock_guard lock(mutex_);
   BmsReading reading = now_s - read_at_s_ <= kStaleAfterS ? latest_ : BmsReading{.silence = "its bus cannot be read"};
-  if (!untaken_alarm_.empty()) reading.alarm = std::exchange(untaken_alarm_, {});
+  keep_worst(std::exchange(untaken_, {}), reading);
   return reading;
 }
 

@@ -21,7 +21,7 @@ class BmsMonitor final : public Task {
 
   // For any thread.
   const BmsReading& shape() const { return shape_; }
-  /// The latest, with any alarm since the last call, however brief it was.
+  /// The latest, with any alarm and the extreme cell voltages since the last call, however brief they were.
   BmsReading take(double now_s);
   /// It lapses to idle unless it is renewed, so a channel that has lost its cycler does not keep contactors closed.
   void demand(BmsDemand demand, double until_s);
@@ -36,7 +36,7 @@ class BmsMonitor final : public Task {
 
   std::mutex mutex_;
   BmsReading latest_;
-  std::string untaken_alarm_;
+  BmsReading untaken_;
   double read_at_s_ = -kUnlimited;
   BmsDemand demand_ = BmsDemand::idle;
   double demand_until_s_ = 0;

@@ -53,6 +53,7 @@ struct Command {
     checkpoint_now,
     amend,
     clear_fault,
+    correct_soc,
     trip
   };
 
@@ -66,6 +67,8 @@ struct Command {
   /// Called with the reason if it is refused, and with nothing once its effect is on disk.
   std::function<void(const std::string& refusal)> done;
   bool overtaken = false;
+  double soc_correction_pct = 0;
+  double counted_since_s = 0;  ///< When the state of charge was off by that much.
 };
 
 /// One cell and its instruments: reads a sample, has the guard judge it, steps the run, and sends the set point.
@@ -76,6 +79,8 @@ class Channel final : public Task {
 
   static std::string key_of(const std::string& name) { return "channel/" + name; }
   const std::string& name() const { return wiring_.config.name; }
+
+  const SensorLag& voltage_lag() const { return wiring_.config.voltage_lag; }
 
   // Only before it runs.
   void restore(const std::string& saved);

@@ -102,6 +102,13 @@ std::string Channel::obey(Command& command, ActiveRun& run) {
     finish(run, RunState::stopped, command.argument.empty() ? "stopped by an operator" : command.argument);
     return {};
   }
+  if (command.kind == Kind::correct_soc) {
+    if (!run.engine.correct_soc(command.soc_correction_pct / 100, command.counted_since_s))
+      return "it has been anchored since";
+    run.log({"soc_reanchored", fmt::format("the peak of dV/dSOC moves the state of charge by {:+.1f} points",
+                                           command.soc_correction_pct)});
+    return {};
+  }
   if (command.kind == Kind::amend) {
     run.collect();
     try {

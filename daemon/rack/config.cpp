@@ -64,6 +64,7 @@ ChannelConfig read_channel(const RackConfig& rack, const Node& member, ChannelCo
   channel.multiplexer = read_port(rack, fields.optional("multiplexer"));
   channel.bms = read_port(rack, fields.optional("bms"));
   if (const Node* meters = fields.optional("measure")) read_meters(rack, *meters, channel);
+  channel.voltage_lag = {fields.number("voltage_filter_s", 0, 0, 10), fields.number("voltage_delay_s", 0, -10, 10)};
   channel.signal_period_s = fields.number("signal_period_s", channel.signal_period_s, 0.1, 3600);
   if (const Node* auxiliary = fields.optional("aux")) {
     for (const Node& input : auxiliary->as_members()) {

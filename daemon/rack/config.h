@@ -4,6 +4,7 @@
 
 #include "core/document.h"
 #include "core/limits.h"
+#include "core/sensor_lag.h"
 #include "daemon/alerts/settings.h"
 #include "daemon/safety/recovery.h"
 #include "daemon/store/journal.h"
@@ -39,6 +40,7 @@ struct ChannelConfig {
   PortName bms;
   MeasureSettings voltage_meter;
   MeasureSettings current_meter;
+  SensorLag voltage_lag;                      ///< For online impedance.
   double meter_period_s = kUnlimited;         ///< How often those give a value.
   double signal_period_s = 5;                 ///< How often the BMS and the extra thermometers are recorded.
   std::map<std::string, PortName> auxiliary;  ///< More thermometers, by their names in expressions.

@@ -12,21 +12,24 @@ constexpr const char* kStateNames[] = {"queued", "running", "paused", "completed
 
 constexpr std::string_view kSelectRuns =
     "SELECT id, name, channel, source, cell, cell_id, cell_definition, rated_ah, series_count, created_utc_s, "
-    "start_at_utc_s, state, reason, cycles, duration_s, sample_count FROM runs ";
+    "start_at_utc_s, state, reason, cycles, duration_s, sample_count, voltage_filter_s, voltage_delay_s FROM runs ";
 
 RunRow run_from(const Rows& r) {
-  return {r.integer(0), r.text(1), r.text(2),  r.text(3),
-          r.text(4),    r.text(5), r.text(6),  r.real(7),
-          r.real(8),    r.real(9), r.real(10), {run_state_named(r.text(11)), r.text(12), r.integer(13), r.real(14)},
-          r.integer(15)};
+  return {r.integer(0),  r.text(1),
+          r.text(2),     r.text(3),
+          r.text(4),     r.text(5),
+          r.text(6),     r.real(7),
+          r.real(8),     r.real(9),
+          r.real(10),    {run_state_named(r.text(11)), r.text(12), r.integer(13), r.real(14)},
+          r.integer(15), {r.real(16), r.real(17)}};
 }
 
 void write_step(Database& database, int64_t run_id, const StepRecord& s) {
-  database.run("REPLACE INTO steps VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?)", run_id, s.number,
+  database.run("REPLACE INTO steps VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?)", run_id, s.number,
                s.cycle, s.in_cycle, s.checkpoint, s.type, s.text, s.path, s.load, s.chamber_c, s.first_sample,
                s.start_s, s.end_s, s.duration_s, s.measured.charge_ah, s.measured.discharge_ah, s.measured.charge_wh,
                s.measured.discharge_wh, s.gap_ah, s.clamped_wh, s.distance_km, s.start_voltage_v, s.end_voltage_v,
-               s.max_temperature_c, s.ended_by, s.interrupted);
+               s.max_temperature_c, s.ended_by, s.interrupted, s.start_soc_pct);
 }
 
 void write_events(Database& database, const Batch& batch, const std::vector<std::string>& alert_targets) {
@@ -54,9 +57,10 @@ RunState run_state_named(const std::string& name) {
 int64_t create_run(Database& database, const RunRow& run) {
   return database.integer(
       "INSERT INTO runs (name, channel, source, cell, cell_id, cell_definition, rated_ah, series_count, "
-      "software_version, created_utc_s, start_at_utc_s) VALUES (?,?,?,?,?,?,?,?,?,?,?) RETURNING id",
+      "software_version, created_utc_s, start_at_utc_s, voltage_filter_s, voltage_delay_s) VALUES "
+      "(?,?,?,?,?,?,?,?,?,?,?,?,?) RETURNING id",
       run.name, run.channel, run.source, run.cell, run.cell_id, run.cell_definition, run.rated_ah, run.series_count,
-      software_version(), run.created_utc_s, run.start_at_utc_s);
+      software_version(), run.created_utc_s, run.start_at_utc_s, run.lag.filter_s, run.lag.delay_s);
 }
 
 std::optional<RunRow> find_run(Database& database, int64_t run_id) {
@@ -131,7 +135,8 @@ std::string saved_state(Database& database, const std::string& key) {
 std::vector<StepRecord> read_step_outlines(Database& database, int64_t run_id, int64_t first, int64_t limit) {
   std::vector<StepRecord> steps;
   Rows r = database.query(
-      "SELECT number, cycle, checkpoint, type, load, chamber_c, first_sample, ended_by FROM steps "
+      "SELECT number, cycle, checkpoint, type, load, chamber_c, first_sample, start_s, ended_by, start_soc_pct FROM "
+      "steps "
       "WHERE run_id = ? AND number >= ? ORDER BY number LIMIT ?",
       run_id, first, limit);
   while (r.next()) {
@@ -142,7 +147,9 @@ std::vector<StepRecord> read_step_outlines(Database& database, int64_t run_id, i
                      .load = r.text(4),
                      .chamber_c = r.real(5),
                      .first_sample = r.integer(6),
-                     .ended_by = r.text(7)});
+                     .start_s = r.real(7),
+                     .ended_by = r.text(8),
+                     .start_soc_pct = r.real(9)});
   }
   return steps;
 }

@@ -1,6 +1,7 @@
 // Runs and their records, to and from the tables.
 #pragma once
 
+#include "core/sensor_lag.h"
 #include "daemon/store/batch.h"
 #include "daemon/store/database.h"
 #include "estimators/estimator.h"
@@ -21,6 +22,7 @@ struct RunRow {
   double start_at_utc_s = kUnknown;
   RunProgress progress;
   int64_t sample_count = 0;
+  SensorLag lag;
 };
 
 /// Returns its id.

@@ -1,23 +1,16 @@
 #include "daemon/store/signals.h"
 
-#include <bit>
-#include <cstring>
-
 #include "core/json.h"
+#include "daemon/store/float_blob.h"
 
 namespace cellbench {
-
-static_assert(std::endian::native == std::endian::little && sizeof(float) == 4,
-              "values are stored as they lie in memory");
 
 void write_signals(Database& database, int64_t run_id, const std::vector<SignalRecord>& records) {
   for (const SignalRecord& record : records) {
     const std::string names = to_text(record.names);
     int64_t set = database.integer("SELECT id FROM signal_sets WHERE names = ?", names);
     if (set == 0) set = database.integer("INSERT INTO signal_sets VALUES (NULL, ?) RETURNING id", names);
-    const std::string_view bytes(reinterpret_cast<const char*>(record.values.data()),
-                                 sizeof(float) * record.values.size());
-    database.run("INSERT INTO signals VALUES (NULL,?,?,?,?)", run_id, record.time_s, set, Blob{bytes});
+    database.run("INSERT INTO signals VALUES (NULL,?,?,?,?)", run_id, record.time_s, set, blob_of(record.values));
   }
 }
 
@@ -30,11 +23,7 @@ std::vector<std::pair<int64_t, SignalRecord>> read_signals(Database& database, i
       run_id, query.after_id, query.from_s, query.to_s, query.limit);
   while (rows.next()) {
     SignalRecord record{rows.real(1), Json::parse(rows.bytes(2)).get<std::vector<std::string>>()};
-    const std::string_view bytes = rows.bytes(3);
-    if (bytes.empty() || bytes.size() != sizeof(float) * record.names.size())
-      throw StoreError("a record of signals is damaged", true);
-    record.values.resize(record.names.size());
-    std::memcpy(record.values.data(), bytes.data(), bytes.size());
+    record.values = floats_from(rows.bytes(3), record.names.size());
     records.emplace_back(rows.integer(0), std::move(record));
   }
   return records;

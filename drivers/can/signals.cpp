@@ -82,7 +82,7 @@ std::optional<double> Source::value_in(const CanFrame& frame) const {
 const DbcMessage& find_message(const Dbc& dbc, const std::string& name, const Node& place) {
   std::vector<std::string> names;
   for (const DbcMessage& message : dbc.messages()) {
-    if (message.name == name) return message;
+    if (message.name == trim(name)) return message;
     names.push_back(message.name);
   }
   place.fail("the DBC has no message \"" + name + "\"", suggest(name, names));

@@ -20,16 +20,6 @@ bool is_printable(std::string_view text) {
 
 }  // namespace
 
-std::vector<std::string> split_fields(std::string_view text, char separator) {
-  std::vector<std::string> fields;
-  for (size_t start = 0; start <= text.size();) {
-    const size_t end = std::min(text.find(separator, start), text.size());
-    fields.emplace_back(trim(text.substr(start, end - start)));
-    start = end + 1;
-  }
-  return fields;
-}
-
 namespace espec {
 
 std::optional<Type> parse_type(std::string_view reply) {

@@ -6,10 +6,9 @@
 #include <string_view>
 #include <vector>
 
-namespace cellbench {
+#include "core/text.h"
 
-/// The parts between separators, trimmed.
-std::vector<std::string> split_fields(std::string_view text, char separator);
+namespace cellbench {
 
 namespace espec {
 

@@ -120,7 +120,7 @@ class ScpiFace final : public ScpiResponder, public Memory {
     std::vector<std::string>& fields = replies_[key_of(value)];
     // An empty text leaves alone what another value has put into the same reply.
     if (text.empty() && !get_text(value).empty()) return;
-    if (value.field == 0) fields = split_scpi_list(text);
+    if (value.field == 0) fields = split_fields(text);
     if (value.field > fields.size()) fields.resize(value.field, "0");
     if (value.field > 0) fields[value.field - 1] = text;
   }

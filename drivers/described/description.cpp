@@ -35,7 +35,7 @@ void read_modbus_link(Fields& fields, const LinkDefaults& usual, LinkPart& link)
     Fields parts(exception);
     const auto code = static_cast<uint8_t>(read_whole(parts.required("code"), 1, 254));
     link.modbus.own_exceptions[code] = read_line(parts.required("text"));
-    if (parts.flag("busy", false)) link.busy_exceptions.push_back(code);
+    if (parts.flag("busy", false)) link.modbus.busy_exceptions.push_back(code);
     parts.finish();
   }
 }

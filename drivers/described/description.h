@@ -132,7 +132,7 @@ struct CyclerPart {
 struct LinkPart {
   bool is_modbus = true;
   ModbusLink::Defaults modbus;
-  std::vector<uint8_t> busy_exceptions;
+
   bool only_function_16 = false;
   LinkDefaults scpi;
   std::string line_end = "\n";

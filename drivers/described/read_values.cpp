@@ -111,15 +111,25 @@ std::string read_line(const Node& node) {
 }
 
 Vocabulary::Vocabulary(const Node& values, Description& description) : description_(description) {
-  for (const Node& node : values.as_members()) {
+  // The order of an object's keys means nothing, so whatever can be referred to comes first.
+  std::vector<Node> members = values.as_members();
+  std::ranges::stable_partition(
+      members, [](const Node& node) { return node.find("decimals") == nullptr && node.find("fahrenheit") == nullptr; });
+  std::vector<std::pair<Node, Value*>> emulations;
+  const auto add = [&](const Node& node, const std::string& name, long position) {
+    add_value(node, name, position);
+    if (const Node* emulation = node.find("emulate")) emulations.emplace_back(*emulation, &description.values.back());
+  };
+  for (const Node& node : members) {
     const Node* count = node.find("count");
-    if (count == nullptr) add_value(node, node.key, 0);
+    if (count == nullptr) add(node, node.key, 0);
     for (long n = 1; count != nullptr && n <= count->as_integer(1, kLongestRow); ++n) {
       Node numbered = node;
       fill(numbered, "n", static_cast<double>(n));
-      add_value(numbered, fmt::format("{}.{}", node.key, n), n - 1);
+      add(numbered, fmt::format("{}.{}", node.key, n), n - 1);
     }
   }
+  for (const auto& [emulation, value] : emulations) read_emulation(emulation, *value);
 }
 
 void Vocabulary::add_value(const Node& node, const std::string& name, long position) {
@@ -132,7 +142,7 @@ void Vocabulary::add_value(const Node& node, const std::string& name, long posit
     read_mask(fields, value);
   }
   if (value.type != Type::text && value.type != Type::flag && value.type != Type::word) read_conversion(fields, value);
-  if (const Node* emulation = fields.optional("emulate")) read_emulation(*emulation, value);
+  fields.optional("emulate");
   fields.finish();
   const Value& added = description_.values.emplace_back(std::move(value));
   if (!by_name_.emplace(added.name, &added).second) node.fail(fmt::format("there are two values called \"{}\"", name));

@@ -29,27 +29,14 @@ class ModbusWire final : public Wire {
     const auto function = value.table == ModbusRequest::read_coils ? ModbusRequest::write_coil
                           : single                                 ? ModbusRequest::write_register
                                                                    : ModbusRequest::write_registers;
-    transact({function, value.address, value.registers, to_registers(value, raw)});
+    link_.transact({function, value.address, value.registers, to_registers(value, raw)});
   }
 
  private:
   const std::vector<uint16_t>& registers_of(const Value& value) {
     std::vector<uint16_t>& reply = replies_[{value.table, value.address, value.registers}];
-    if (reply.empty()) reply = transact({value.table, value.address, value.registers});
+    if (reply.empty()) reply = link_.transact({value.table, value.address, value.registers});
     return reply;
-  }
-
-  std::vector<uint16_t> transact(const ModbusRequest& request) {
-    try {
-      return link_.transact(request);
-    } catch (const DeviceError& error) {
-      // The link takes each of a maker's own codes for a refusal, and passes on only its text.
-      for (const uint8_t code : part_.busy_exceptions) {
-        if (!std::string_view(error.what()).ends_with(": " + part_.modbus.own_exceptions.at(code))) continue;
-        throw DeviceError(DeviceError::Kind::not_ready, error.what());
-      }
-      throw;
-    }
   }
 
   const LinkPart& part_;
@@ -77,7 +64,7 @@ class ScpiWire final : public Wire {
     if (!replies_.contains(value.query)) replies_.emplace(value.query, link_.query(value.query));
     const std::string& reply = replies_.at(value.query);
     if (value.field == 0) return reply;
-    const std::vector<std::string> fields = split_scpi_list(reply);
+    const std::vector<std::string> fields = split_fields(reply);
     if (value.field > fields.size()) garbled(value);
     return fields[value.field - 1];
   }

@@ -67,7 +67,7 @@ class Hioki final : public SerialMeter {
     link_.stream().send(":FREQ?\r\n");
     const std::string frequency = line_after_stale_ones(/*is_identity=*/false);
     if (!parse_scpi_number(frequency)) garbled(frequency);
-    const std::vector<std::string> parts = split_scpi_list(identity);
+    const std::vector<std::string> parts = split_fields(identity);
     if (parts.size() < 3 || !parts[1].starts_with("BT4560")) {
       link_.refuse(fmt::format("is a {}, not a BT4560", show_bytes(identity.substr(0, 80))));
     }

@@ -16,7 +16,7 @@ bool Reading::is_fault() const {
 
 std::optional<Reading> parse_reading(std::string_view line) {
   std::vector<double> values;
-  for (const std::string& part : split_scpi_list(line)) {
+  for (const std::string& part : split_fields(line)) {
     const std::optional<double> value = parse_scpi_number(part);
     if (!value) return std::nullopt;
     values.push_back(*value);

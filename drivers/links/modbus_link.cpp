@@ -161,7 +161,8 @@ ModbusFraming read_framing(Fields& fields, ModbusFraming usual) {
 
 ModbusLink::ModbusLink(Fields& fields, const DeviceContext& context, const Defaults& defaults)
     : unit_(static_cast<uint8_t>(fields.integer("unit", defaults.unit, 0, 247))),
-      own_exceptions_(defaults.own_exceptions) {
+      own_exceptions_(defaults.own_exceptions),
+      busy_exceptions_(defaults.busy_exceptions) {
   const bool tcp = read_framing(fields, defaults.framing) == ModbusFraming::tcp;
   const bool serial = is_serial_address(fields.required("address"));
   settings_ = read_link(fields, context,
@@ -187,7 +188,10 @@ std::vector<uint16_t> ModbusLink::transact(const ModbusRequest& request) {
   const uint8_t code = reply.exception;
   if (code == 0) return std::move(reply.values);
   const auto own = own_exceptions_.find(code);
-  if (own != own_exceptions_.end()) refuse(fmt::format("{} failed: {}", describe(request), own->second));
+  if (own != own_exceptions_.end()) {
+    throw DeviceError(std::ranges::count(busy_exceptions_, code) > 0 ? Kind::not_ready : Kind::refused,
+                      fmt::format("{} {} failed: {}", address(), describe(request), own->second));
+  }
   const int error = MODBUS_ENOBASE + code;
   if (error > EMBXGTAR) refuse(describe(request) + " failed with an exception code that the standard does not list");
   const bool passing = error == EMBXSBUSY || error == EMBXACK || error == EMBXGPATH || error == EMBXGTAR;

@@ -25,6 +25,7 @@ class ModbusLink {
     double network_gap_s = 0;
     double serial_gap_s = 0;                        ///< The standard's own silence is kept in any case.
     std::map<uint8_t, std::string> own_exceptions;  ///< Refusals whose codes are not the standard's.
+    std::vector<uint8_t> busy_exceptions;           ///< Those of them that are worth trying again.
   };
   class Transport;
 
@@ -52,6 +53,7 @@ class ModbusLink {
   LinkSettings settings_;
   uint8_t unit_;
   std::map<uint8_t, std::string> own_exceptions_;
+  std::vector<uint8_t> busy_exceptions_;
   std::unique_ptr<Transport> transport_;
 };
 

@@ -25,16 +25,6 @@ std::optional<double> parse_scpi_number(std::string_view text) {
   return value && std::abs(*value) >= kOverrange ? kUnknown : value;
 }
 
-std::vector<std::string> split_scpi_list(std::string_view text) {
-  std::vector<std::string> parts;
-  for (size_t start = 0; start <= text.size();) {
-    const size_t end = std::min(text.find(',', start), text.size());
-    parts.emplace_back(trim(text.substr(start, end - start)));
-    start = end + 1;
-  }
-  return parts;
-}
-
 void ScpiLink::command(const std::string& line) {
   if (line.find_first_of("\r\n") != std::string::npos) refuse("was not sent a command with a line break in it");
   if (ignores_stray_bytes_) stream_.discard_input();
@@ -51,7 +41,7 @@ std::string ScpiLink::query(const std::string& line) {
 std::vector<double> ScpiLink::query_numbers(const std::string& line, size_t count) {
   const std::string reply = query(line);
   std::vector<double> numbers;
-  for (const std::string& part : split_scpi_list(reply)) {
+  for (const std::string& part : split_fields(reply)) {
     const std::optional<double> number = parse_scpi_number(part);
     if (!number) garbled(line, reply);
     numbers.push_back(*number);
@@ -97,7 +87,7 @@ std::string ScpiLink::take_errors(const std::string& error_query) {
   std::vector<std::string> errors;
   for (int i = 0; i < kLongestErrorQueue; ++i) {
     const std::string reply = query(error_query);
-    const std::optional<double> code = parse_scpi_number(split_scpi_list(reply)[0]);
+    const std::optional<double> code = parse_scpi_number(split_fields(reply)[0]);
     if (!code) garbled(error_query, reply);
     if (*code == 0) break;
     if (errors.size() < kMostErrorsShown) errors.push_back(reply);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/text.h"
 #include "drivers/links/stream.h"
 
 namespace cellbench {
@@ -7,8 +8,6 @@ namespace cellbench {
 /// A number as instruments write it, which may carry a unit: "43.50V", "+1.2E-03". SCPI's marks for an overrange and
 /// for no number at all, 9.9e37 and beyond, give an unknown value.
 std::optional<double> parse_scpi_number(std::string_view text);
-/// The parts between commas, trimmed.
-std::vector<std::string> split_scpi_list(std::string_view text);
 
 /// Lines of text, of which only queries are answered. Failures are DeviceErrors.
 class ScpiLink {

@@ -36,7 +36,7 @@ class EaPsbScpi final : public Device, public Cycler {
     written_.reset();
     link_.connect();
     const std::string identity = link_.query("*IDN?");
-    const std::vector<std::string> parts = split_scpi_list(identity);
+    const std::vector<std::string> parts = split_fields(identity);
     if (parts.size() < 3) link_.stream().garbled("gives \"" + identity + "\" as its identity");
     supply_.identify(parts[1], parts[2]);
     const double voltage_v = link_.query_number("SYST:NOM:VOLT?");

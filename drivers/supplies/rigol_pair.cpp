@@ -60,7 +60,7 @@ class RigolPair final : public Device, public Cycler {
       try {
         link->connect();
         const std::string identity = link->query("*IDN?");
-        const std::vector<std::string> parts = split_scpi_list(identity);
+        const std::vector<std::string> parts = split_fields(identity);
         if (parts.size() < 3 || !parts[1].starts_with(family))
           link->refuse(fmt::format("is a \"{}\", not a Rigol {}xx", identity, family));
         models.push_back(parts[1]);

@@ -49,7 +49,7 @@ class Keithley final : public Device, public Cycler {
     forget_output();
     link_.connect();
     const std::string identity = link_.query("*IDN?");
-    const std::vector<std::string> parts = split_scpi_list(identity);
+    const std::vector<std::string> parts = split_fields(identity);
     if (parts.size() < 3 || !lower(parts[0]).starts_with("keithley") || lower(parts[1]) != "model " + model_.number) {
       link_.refuse(fmt::format("is a \"{}\", not a {}", identity, info_.model));
     }

@@ -11,7 +11,7 @@ bool is_usable(const ImpedancePoint& point) {
          std::isnormal(point.re_ohm * point.re_ohm + point.im_ohm * point.im_ohm);
 }
 
-std::complex<double> Circuit::impedance_ohm(double frequency_hz) const {
+std::complex<double> EquivalentCircuit::impedance_ohm(double frequency_hz) const {
   const std::complex<double> j_omega(0, angular_frequency(frequency_hz));
   std::complex<double> sum = series_ohm + j_omega * inductance_h + warburg_ohm * std::pow(j_omega, -warburg_exponent);
   for (const Zarc& arc : arcs)
@@ -19,7 +19,7 @@ std::complex<double> Circuit::impedance_ohm(double frequency_hz) const {
   return sum;
 }
 
-Spectrum Circuit::spectrum(const std::vector<double>& frequencies_hz) const {
+Spectrum EquivalentCircuit::spectrum(const std::vector<double>& frequencies_hz) const {
   Spectrum points;
   for (const double frequency_hz : frequencies_hz) {
     const std::complex<double> z = impedance_ohm(frequency_hz);

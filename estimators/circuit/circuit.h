@@ -20,7 +20,7 @@ struct Zarc {
 inline constexpr double kIdealWarburgExponent = 0.5;
 
 /// Elements in series. One that is absent has the size zero.
-struct Circuit {
+struct EquivalentCircuit {
   double inductance_h = 0;
   double series_ohm = 0;
   std::vector<Zarc> arcs;  ///< From fast to slow.

@@ -155,7 +155,7 @@ class Ranking {
   double error_scale_ = 1;
 };
 
-double rms_residual_pct(std::span<const WeightedPoint> points, const Circuit& circuit) {
+double rms_residual_pct(std::span<const WeightedPoint> points, const EquivalentCircuit& circuit) {
   double sum = 0;
   for (const WeightedPoint& point : points) {
     sum += std::norm(circuit.impedance_ohm(point.frequency_hz) / point.impedance_ohm - 1.0);
@@ -165,7 +165,7 @@ double rms_residual_pct(std::span<const WeightedPoint> points, const Circuit& ci
 
 /// The rising flank of an arc fits as a Warburg element too: one with a double layer's capacitance that is steep, or
 /// that outweighs the arcs.
-bool tail_may_be_an_arc(const Circuit& circuit, double lowest_omega, double diffusion_from_f) {
+bool tail_may_be_an_arc(const EquivalentCircuit& circuit, double lowest_omega, double diffusion_from_f) {
   const double tail_ohm = circuit.warburg_ohm * std::pow(lowest_omega, -circuit.warburg_exponent);
   double arcs_ohm = 0;
   for (const Zarc& arc : circuit.arcs) arcs_ohm += arc.resistance_ohm;
@@ -175,7 +175,7 @@ bool tail_may_be_an_arc(const Circuit& circuit, double lowest_omega, double diff
 
 /// Takes back what only the circuit's shape outside the band would say.
 void withhold_extrapolations(CircuitFit& fit, bool reaches_ohmic, double diffusion_from_f) {
-  const Circuit& circuit = fit.circuit;
+  const EquivalentCircuit& circuit = fit.circuit;
   const double lowest_omega = angular_frequency(fit.min_hz);
   const Fitted cut_off = undetermined("the band ends before the top of the slowest arc");
   bool misses_an_arc = tail_may_be_an_arc(circuit, lowest_omega, diffusion_from_f);

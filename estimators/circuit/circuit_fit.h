@@ -26,7 +26,7 @@ struct CircuitFit {
   /// Such as "L-R-ZARC-ZARC-W". Empty if there are too few points to fit anything.
   std::string structure;
   /// Gives the model's impedance at any frequency. It holds a number even for a parameter that is not determined.
-  Circuit circuit;
+  EquivalentCircuit circuit;
   std::vector<FittedParameter> parameters;
 
   /// The series resistance, if the band reaches high enough to tell it from the arcs.

@@ -73,7 +73,7 @@ std::vector<double> solve_linear(Linearisation& problem) {
   return {change.begin(), change.end()};
 }
 
-double minimise(const ResidualFunction& function, std::span<const Bounds> bounds, int max_steps,
+double minimise(const ResidualFunction& function, std::span<const ParameterBounds> bounds, int max_steps,
                 std::vector<double>& parameters) {
   Linearisation at;
   function(parameters, at);

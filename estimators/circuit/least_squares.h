@@ -15,7 +15,7 @@ struct Linearisation {
   double sum_of_squares() const;
 };
 
-struct Bounds {
+struct ParameterBounds {
   double low = 0;
   double high = 0;
 };
@@ -26,7 +26,7 @@ using ResidualFunction = std::function<void(std::span<const double> parameters, 
 std::vector<double> solve_linear(Linearisation& problem);
 
 /// Levenberg-Marquardt within bounds, from `parameters` on. Returns the sum of squares that it reaches.
-double minimise(const ResidualFunction& function, std::span<const Bounds> bounds, int max_steps,
+double minimise(const ResidualFunction& function, std::span<const ParameterBounds> bounds, int max_steps,
                 std::vector<double>& parameters);
 
 /// The variance of the sum of the parameters at `indices`, for independent residuals of unit variance. It is huge if

@@ -11,8 +11,8 @@ using Complex = std::complex<double>;
 
 constexpr double kQuarterTurn = std::numbers::pi / 2;
 /// A flatter arc is no longer told from diffusion or from a resistor.
-constexpr Bounds kArcExponent = {0.4, 1};
-constexpr Bounds kWarburgExponent = {0.25, 1};
+constexpr ParameterBounds kArcExponent = {0.4, 1};
+constexpr ParameterBounds kWarburgExponent = {0.25, 1};
 /// How far above the band an arc's apex may lie, as a ratio of frequencies.
 constexpr double kReachAboveBand = 30;
 constexpr double kStartExponent = 0.8;
@@ -126,14 +126,14 @@ class Fitter {
 
   std::span<const WeightedPoint> points_;
   Structure structure_;
-  std::vector<Bounds> bounds_;
+  std::vector<ParameterBounds> bounds_;
   std::vector<double> log_omega_;
 };
 
 }  // namespace
 
-Circuit StructureFit::circuit() const {
-  Circuit circuit{.series_ohm = parameters[Structure::kSeries]};
+EquivalentCircuit StructureFit::circuit() const {
+  EquivalentCircuit circuit{.series_ohm = parameters[Structure::kSeries]};
   if (structure.inductor) circuit.inductance_h = parameters[structure.inductance()];
   for (size_t k = 0; k < structure.arcs; ++k) {
     const size_t at = Structure::arc(k);

@@ -38,7 +38,7 @@ struct StructureFit {
   std::vector<double> parameters;  ///< With the arcs from fast to slow.
   Linearisation at_minimum;        ///< The weighted real and imaginary residual of each point in turn.
 
-  Circuit circuit() const;
+  EquivalentCircuit circuit() const;
 };
 
 /// The best of several starts. `points` run from high to low frequency.

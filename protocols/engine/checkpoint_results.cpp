@@ -53,7 +53,7 @@ void Engine::measure() {
     checkpoint.energy_wh = step.measured.discharge_wh;
     if (step.duration_s <= 0) flag_checkpoint("the discharge ended as it began");
     // Even if the result is not to be trusted, the cell is now empty.
-    if (step.ended_by == "voltage") state_.cell.below_full_ah = capacity_ah();
+    if (step.ended_by == "voltage") set_anchor(capacity_ah());
   } else if (checkpoint.kind == "ocv") {
     checkpoint.points.push_back(known_only({{"soc_pct", 100 * soc()}, {"voltage_v", last.voltage_v}}));
   } else if (checkpoint.kind == "resistance") {
@@ -97,7 +97,7 @@ void Engine::end_checkpoint() {
     if (!known(cell.initial_resistance_ohm)) cell.initial_resistance_ohm = cell.resistance_ohm;
   }
   if (checkpoint.is_true_capacity()) {
-    cell.capacity_ah = cell.below_full_ah = checkpoint.capacity_ah;
+    set_anchor(cell.capacity_ah = checkpoint.capacity_ah);
     if (!known(cell.initial_capacity_ah)) cell.initial_capacity_ah = cell.capacity_ah;
   }
   output.checkpoints.push_back(std::exchange(checkpoint, {}));

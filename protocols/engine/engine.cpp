@@ -199,7 +199,8 @@ void Engine::open_record(const std::string& type, const std::string& text, int64
                  .end_s = last.time_s,
                  .start_voltage_v = last.voltage_v,
                  .end_voltage_v = last.voltage_v,
-                 .max_temperature_c = last.temperature_c};
+                 .max_temperature_c = last.temperature_c,
+                 .start_soc_pct = 100 * soc()};
 }
 
 void Engine::close_record(const std::string& ended_by) {
@@ -224,6 +225,17 @@ void Engine::end_step(const std::string& ended_by) {
   ++state_.position;
 }
 
+void Engine::set_anchor(double below_full_ah) {
+  state_.cell.below_full_ah = below_full_ah;
+  state_.cell.anchored_at_s = state_.last.time_s;
+}
+
+bool Engine::correct_soc(double correction, double counted_since_s) {
+  if (!known(soc()) || state_.cell.anchored_at_s > counted_since_s || state_.in_checkpoint) return false;
+  set_anchor(state_.cell.below_full_ah - correction * capacity_ah());
+  return true;
+}
+
 void Engine::anchor_soc() {
   const Bounds& bounds = program_->bounds;
   const double tolerance_v = kAnchorToleranceV * program_->cell.voltage_scale();
@@ -232,9 +244,9 @@ void Engine::anchor_soc() {
   const bool at_bottom = state_.progress.direction < 0 && state_.last.voltage_v <= bounds.min_voltage_v + tolerance_v;
   const bool has_tapered = state_.progress.since_on_s > 0.999 && c_rate <= 0.101 &&
                            state_.last.voltage_v >= state_.progress.hold_voltage_v - 2 * tolerance_v;
-  if (at_top && has_tapered) state_.cell.below_full_ah = 0;
+  if (at_top && has_tapered) set_anchor(0);
   if (at_bottom && c_rate <= 0.55 && instruction().step.kind != Step::Kind::profile) {
-    state_.cell.below_full_ah = capacity_ah();
+    set_anchor(capacity_ah());
   }
 }
 

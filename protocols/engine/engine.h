@@ -65,6 +65,9 @@ class Engine final : private Readings {
   void interrupt(const std::string& reason);
   /// Time without samples. It counts toward a rest, but not toward a step under load.
   void note_gap(double duration_s, double estimated_ah, bool counts_as_rest);
+  /// Adds to the state of charge what it was found to be off by at an earlier time. False, and no change, if it has
+  /// been anchored since, or a checkpoint relies on it.
+  bool correct_soc(double correction, double counted_since_s);
   void skip_step();
   /// Ends the run where it stands, without its end handler.
   void abort(const std::string& ended_by);
@@ -117,6 +120,7 @@ class Engine final : private Readings {
   void open_record(const std::string& type, const std::string& text, int64_t next_sample);
   void close_record(const std::string& ended_by);
   void end_step(const std::string& ended_by);
+  void set_anchor(double below_full_ah);
   void anchor_soc();
   void account(const Sample& sample, double interval_s);
   const char* fired_end(bool at_start);

@@ -102,10 +102,10 @@ void Engine::anchor_soc_to_pack() {
   if (end != "cell_voltage" && end != "bms_limit") return;
   const bool charging = load_direction() > 0;
   if (end == "bms_limit" && !pack_is_at_its_end(charging ? 1 : -1)) return flag_checkpoint(kStoppedByBms);
-  if (charging && known(state_.progress.hold_voltage_v)) state_.cell.below_full_ah = 0;
+  if (charging && known(state_.progress.hold_voltage_v)) set_anchor(0);
   const bool is_gentle = std::abs(state_.last.current_a) <= 0.55 * program_->cell.rated_ah;
   if (!charging && (is_gentle || state_.in_checkpoint) && instruction().step.kind != Step::Kind::profile) {
-    state_.cell.below_full_ah = capacity_ah();
+    set_anchor(capacity_ah());
   }
 }
 

@@ -14,8 +14,8 @@ CELLBENCH_JSON(ImpedancePoint, frequency_hz, re_ohm, im_ohm)
 CELLBENCH_JSON(SineSweep, index, elapsed_s, fitted_stair, sums, spectrum)
 CELLBENCH_JSON(StepProgress, direction, level, hold_voltage_v, thresholds, since_on_s, passes, before, first, smooth_v,
                smoother_v, sweep)
-CELLBENCH_JSON(CellKnowledge, below_full_ah, capacity_ah, initial_capacity_ah, resistance_ohm, initial_resistance_ohm,
-               throughput_ah, spectrum, previous_spectrum)
+CELLBENCH_JSON(CellKnowledge, below_full_ah, anchored_at_s, capacity_ah, initial_capacity_ah, resistance_ohm,
+               initial_resistance_ohm, throughput_ah, spectrum, previous_spectrum)
 CELLBENCH_JSON(EngineState, phase, random, finish_reason, cycle, cycle_pending, checkpoint_count, in_checkpoint,
                checkpoint_started, checkpoint, requested_checkpoint, set_aside, chamber_c, soak_s, step, last_step,
                progress, cell, last, contiguous, load_jumped, steps_without_time, overload_s)

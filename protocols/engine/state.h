@@ -28,6 +28,7 @@ struct StepProgress {
 /// What is known about the cell from the run so far.
 struct CellKnowledge {
   double below_full_ah = kUnknown;  ///< Counted from the last time that it was full or empty.
+  double anchored_at_s = 0;
   double capacity_ah = kUnknown;
   double initial_capacity_ah = kUnknown;
   double resistance_ohm = kUnknown;

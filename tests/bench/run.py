@@ -8,6 +8,8 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+from dva_table import dva
+from eis_table import eis, eis_speed
 from kill_soak import soak
 from product import BINARY, PROTOCOLS, ROOT, cellbench
 
@@ -91,13 +93,20 @@ def can(folder):
     return min(rates_hz) >= 500_000
 
 
+def conformance(folder):
+    """The tests hit three replies of each session with each fault; this hits them all."""
+    return not subprocess.call([SIMULATION.parent / "test_drivers", "[conformance]"],
+                               env={**os.environ, "CELLBENCH_EVERY_REPLY": "1"})
+
+
 def fuzz(folder):
     targets = sorted(path.stem for path in (ROOT / "tests/fuzz").glob("*.cpp"))
     return not any([subprocess.call([ROOT / "tests/fuzz/run.sh", target, "600"]) for target in targets])
 
 
 def main(names):
-    known = {bench.__name__: bench for bench in (speed, demo, scores, faults, kills, can, fuzz)}
+    benches = (speed, demo, scores, faults, kills, can, conformance, eis, eis_speed, dva, fuzz)
+    known = {bench.__name__: bench for bench in benches}
     if not set(names) <= known.keys():
         sys.exit("the benchmarks are: " + ", ".join(known))
     missed = []

@@ -126,7 +126,7 @@ TEST_CASE("the store uses WAL and has a version") {
     REQUIRE(mode.next());
     CHECK(mode.text(0) == "wal");
     CHECK(database.integer("PRAGMA synchronous") == 2);
-    CHECK(database.integer("PRAGMA user_version") == 2);
+    CHECK(database.integer("PRAGMA user_version") == 3);
   });
 }
 
@@ -165,7 +165,9 @@ TEST_CASE("a database of the first schema is upgraded, with its runs") {
     Database first(scratch.path() / Store::kFileName, Database::Access::write);
     first.run_script(read_text_file(CELLBENCH_SOURCE_DIR "/daemon/store/schema/001.sql", 1 << 20));
     first.run_script("PRAGMA application_id = 0x43454C42; PRAGMA user_version = 1");
-    create_run(first, {.name = "old", .source = "simulated", .rated_ah = 1});
+    first.run(
+        "INSERT INTO runs (name, channel, source, cell, cell_id, cell_definition, rated_ah, series_count, "
+        "software_version, created_utc_s) VALUES ('old', 'a', 'simulated', '', '', '', 1, 1, '', 0)");
   }
   Store store({.folder = scratch.path()});
   store.write([](Database& database) {

@@ -7,12 +7,12 @@ using namespace cellbench;
 
 namespace {
 
-Circuit two_arcs(double scale = 1) {
+EquivalentCircuit two_arcs(double scale = 1) {
   return {2e-7 * scale, 0.02 * scale, {{0.006 * scale, 1e-3, 0.8}, {0.015 * scale, 0.08, 0.9}}, 0.003 * scale};
 }
 
 /// Eight points in a decade, with noise on each part in proportion to the magnitude.
-Spectrum measure(const Circuit& circuit, double max_hz, double min_hz, double noise = 0, uint64_t seed = 1) {
+Spectrum measure(const EquivalentCircuit& circuit, double max_hz, double min_hz, double noise = 0, uint64_t seed = 1) {
   std::vector<double> frequencies_hz;
   for (int i = 0; i <= 8 * std::log10(max_hz / min_hz); ++i) frequencies_hz.push_back(max_hz * std::pow(10, -i / 8.0));
   Spectrum points = circuit.spectrum(frequencies_hz);
@@ -48,7 +48,7 @@ struct Coverage {
 
 TEST_CASE("a known circuit is recovered at any size of impedance") {
   const double scale = GENERATE(0.005, 1.0, 5000.0);
-  const Circuit truth = two_arcs(scale);
+  const EquivalentCircuit truth = two_arcs(scale);
   const CircuitFit fit = fit_circuit(measure(truth, 5000, 0.005));
   REQUIRE(fit.structure == "L-R-ZARC-ZARC-W");
   CHECK(fit.r0_ohm.value == Approx(0.02 * scale).epsilon(1e-6));
@@ -64,11 +64,11 @@ TEST_CASE("a known circuit is recovered at any size of impedance") {
 
 TEST_CASE("a fit has the elements that the data show, and no more") {
   const auto [circuit, structure] =
-      GENERATE(table<Circuit, std::string>({{{0, 0.05}, "R"},
-                                            {{1e-7, 0.05, {}, 0.004}, "L-R-W"},
-                                            {{0, 0.05, {{0.02, 0.01, 1}}}, "R-ZARC"},
-                                            {{1e-7, 0.05, {{0.02, 0.01, 0.7}}, 0.004, 0.65}, "L-R-ZARC-W"},
-                                            {two_arcs(), "L-R-ZARC-ZARC-W"}}));
+      GENERATE(table<EquivalentCircuit, std::string>({{{0, 0.05}, "R"},
+                                                      {{1e-7, 0.05, {}, 0.004}, "L-R-W"},
+                                                      {{0, 0.05, {{0.02, 0.01, 1}}}, "R-ZARC"},
+                                                      {{1e-7, 0.05, {{0.02, 0.01, 0.7}}, 0.004, 0.65}, "L-R-ZARC-W"},
+                                                      {two_arcs(), "L-R-ZARC-ZARC-W"}}));
   CHECK(fit_circuit(measure(circuit, 5000, 0.005)).structure == structure);
   int right = 0;
   for (uint64_t seed = 1; seed <= 10; ++seed) {
@@ -104,7 +104,7 @@ TEST_CASE("a band of low frequencies gives the total resistance, but no R0") {
 }
 
 TEST_CASE("an arc that the band cuts off gives no charge-transfer resistance") {
-  Circuit cold = two_arcs();
+  EquivalentCircuit cold = two_arcs();
   cold.arcs[1] = {0.5, 3, GENERATE(0.6, 0.9)};
   const CircuitFit fit = fit_circuit(measure(cold, 5000, GENERATE(0.2, 1.0), 0.002));
   CHECK_THAT(fit.charge_transfer_ohm.why_undetermined, Says("before the top of the slowest arc"));
@@ -113,7 +113,7 @@ TEST_CASE("an arc that the band cuts off gives no charge-transfer resistance") {
 }
 
 TEST_CASE("an arc of diffusion is no charge transfer") {
-  Circuit circuit = two_arcs();
+  EquivalentCircuit circuit = two_arcs();
   circuit.arcs[0] = {0.02, 30, 0.9};
   const CircuitFit fit = fit_circuit(measure(circuit, 5000, 0.001));
   CHECK(fit.circuit.arcs.size() == 2);
@@ -142,7 +142,8 @@ TEST_CASE("too few points give no fit and no verdict") {
 }
 
 TEST_CASE("a steady cell passes the Kramers-Kronig check") {
-  const Circuit circuit = GENERATE(two_arcs(), two_arcs(5000), Circuit{0, 0.01, {{0.1, 0.02, 1}}}, Circuit{0, 0.05});
+  const EquivalentCircuit circuit =
+      GENERATE(two_arcs(), two_arcs(5000), EquivalentCircuit{0, 0.01, {{0.1, 0.02, 1}}}, EquivalentCircuit{0, 0.05});
   const Spectrum points = measure(circuit, 5000, 0.005, GENERATE(0.0, 0.002));
   const KramersKronigCheck check = check_kramers_kronig(points);
   CHECK(check.verdict == KramersKronigVerdict::passed);
@@ -154,7 +155,7 @@ TEST_CASE("a cell that drifts during the sweep fails the Kramers-Kronig check") 
   Spectrum points = measure(two_arcs(), 5000, 0.005);
   for (ImpedancePoint& point : points) {
     // The time that has passed goes with the period, and the cell warms all the while.
-    Circuit warming = two_arcs();
+    EquivalentCircuit warming = two_arcs();
     warming.arcs[1].resistance_ohm *= 1 - 0.4 * 0.005 / point.frequency_hz;
     point = warming.spectrum({point.frequency_hz})[0];
   }

@@ -65,7 +65,8 @@ def test_self_test_finds_sense_leads_on_another_cell(tmp_path, supply):
 def test_self_test_finds_a_reversed_shunt(tmp_path, emulate):
     rack = write_json(tmp_path / "rack.json", {
         "devices": {"psu": {"driver": "ea-psb-scpi", "address": "/dev/ttyACM0"},
-                    "shunt": {"driver": "can-meter", "address": "can0", "dbc": str(ROOT / "tests/drivers/can/shunt.dbc"),
+                    "shunt": {"driver": "can-meter", "address": "can0",
+                              "dbc": str(ROOT / "tests/drivers/can/shunt.dbc"),
                               "current_a": {"signal": "Current", "scale": 0.001}}},
         "channels": {"ch1": {"cycler": "psu", "measure": {"current": {"from": "shunt", "gain": -1}}}}})
     results = cellbench_json("probe", "--rack", emulate(rack).rack, "--self-test", "--cell", "ncr18650b", status=1)
@@ -119,3 +120,41 @@ def test_emulate_refuses_what_it_cannot_do(tmp_path):
     own.write_text(PACK_RACK.read_text())
     result = subprocess.run([BINARY, "emulate", "--rack", own, "--out", own], capture_output=True, timeout=60)
     assert result.returncode == 2 and own.read_text() == PACK_RACK.read_text()
+
+
+@pytest.mark.daemon
+def test_a_cycler_that_is_blind_when_off_shares_an_eis_meter(tmp_path, emulate, serve):
+    rack = write_json(tmp_path / "rack.json", {
+        "devices": {"smu": {"driver": "keithley-2450", "address": "192.0.2.10"},
+                    "meter": {"driver": "palmsens-methodscript", "address": "/dev/ttyACM0", "max_amplitude_a": 0.2},
+                    "relays": {"driver": "modbus-relay", "address": "192.0.2.11", "ways": 2}},
+        "channels": {"ch1": {"cycler": "smu", "eis": "meter", "multiplexer": "relays.2"}}})
+    daemon = serve(emulate(rack).rack)
+    wait_for(lambda: daemon.get("/channels/ch1")["state"] == "idle")
+    sweep = {"checkpoint": "eis", "from": "1 kHz", "to": "10 Hz", "points_per_decade": 2, "rest": "1 s"}
+    refusal = daemon.post("/runs", {"channel": "ch1", "cell": "ncr18650b-4s", "protocol": {"steps": [sweep]}}, 400)
+    assert "EIS meter takes 5 V at most" in json.dumps(refusal)
+    run = daemon.run(["Discharge at 0.5 A for 2 s", sweep, "Rest for 1 s"], protocol={"record_period_s": 0.2})
+    daemon.wait_for_state(run, "completed")
+    [checkpoint] = daemon.get(f"/runs/{run}/checkpoints")
+    assert checkpoint["flag"] == "" and len(checkpoint["points"]) == 5
+    assert daemon.get(f"/runs/{run}/steps")[-1]["end_voltage_v"] == pytest.approx(3.65, abs=0.1)
+    assert daemon.get("/channels/ch1")["output_verified_off"]
+
+
+@pytest.mark.daemon
+def test_a_pack_with_contactors_resumes_after_a_kill(tmp_path, emulate, serve):
+    rack = write_json(tmp_path / "rack.json", {
+        "devices": {"psu": {"driver": "ea-psb-scpi", "address": "192.0.2.10"},
+                    "bms": {"driver": "can-bms", "address": "can0", "preset": "foxbms", "cell_count": 8,
+                            "dbc": str(ROOT / "tests/drivers/can/fox.dbc")}},
+        "channels": {"ch1": {"cycler": "psu", "bms": "bms"}}})
+    daemon = serve(emulate(rack, "--cell", "ncr18650b-8s").rack)
+    run = daemon.run(["Discharge at 2 A for 6 s", "Charge at 1 A for 2 s"], cell="ncr18650b-8s")
+    wait_for(lambda: (daemon.get("/channels/ch1")["step"] or {}).get("duration_s", 0) > 1)
+    daemon.kill()
+    daemon.start()
+    daemon.wait_for_state(run, "completed")
+    assert "recovered" in daemon.event_kinds(run)
+    assert [step["type"] for step in daemon.get(f"/runs/{run}/steps")] == ["cc_discharge", "cc_charge"]
+    assert any("bms.cell_8_v" in record["values"] for record in daemon.get(f"/runs/{run}/signals"))

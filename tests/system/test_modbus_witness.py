@@ -8,34 +8,21 @@ from pymodbus.client import ModbusTcpClient
 from pymodbus.framer.rtu_framer import ModbusRtuFramer
 
 from instruments import Instrument, rack_of, spread
-from product import BINARY, ROOT, wait_for, write_json
+from product import ROOT, wait_for, write_json
 
 pytestmark = pytest.mark.daemon
 
 
 @pytest.fixture
-def emulate(tmp_path):
+def play(tmp_path, emulate):
     """Plays one device, in the role that a channel gives it. Gives the address that reaches it."""
-    processes = []
-
     def start(device, others=None, **roles):
         rack = write_json(tmp_path / "rack.json", {
             "devices": {"cycler": {"driver": "ea-psb-modbus", "address": "192.0.2.10"}, "it": device, **(others or {})},
             "channels": {"ch1": {"cycler": "cycler", **roles}}})
-        out = tmp_path / "emulated.json"
-        processes.append(subprocess.Popen([BINARY, "emulate", "--rack", rack, "--out", out]))
+        return json.loads(emulate(rack).rack.read_text())["devices"]["it"]["address"]
 
-        def written():
-            assert processes[-1].poll() is None
-            return out.exists() and out.read_text().rstrip().endswith("}")
-
-        wait_for(written)
-        return json.loads(out.read_text())["devices"]["it"]["address"]
-
-    yield start
-    for process in processes:
-        process.terminate()
-        process.wait(60)
+    return start
 
 
 def mbpoll(address, kind, register, *values, count=1):
@@ -49,9 +36,20 @@ def mbpoll(address, kind, register, *values, count=1):
     return [float(value) for value in re.findall(r"^\[\d+\]:\s+(\S+)", result.stdout, re.MULTILINE)]
 
 
+def test_mbpoll_works_the_ea_emulator(play):
+    address = play({"driver": "ea-psb-modbus", "address": "192.0.2.11", "unit": 1}, cycler="it")
+    # 80 V, with the high word first.
+    assert mbpoll(address, "4", 121, count=2) == [0x42A0, 0]
+    mbpoll(address, "0", 402, 1)
+    for register, value in [(500, 2700), (501, 874), (502, 5000)]:
+        mbpoll(address, "4", register, value)
+    mbpoll(address, "0", 405, 1)
+    assert mbpoll(address, "4", 508) == [874]
+
+
 @pytest.mark.parametrize("link, unit_register", [("192.0.2.20", 6730), ("/dev/ttyUSB0", 14080)])
-def test_mbpoll_works_the_f4t_emulator(emulate, link, unit_register):
-    address = emulate({"driver": "watlow-f4t", "address": link}, chamber="it")
+def test_mbpoll_works_the_f4t_emulator(play, link, unit_register):
+    address = play({"driver": "watlow-f4t", "address": link}, chamber="it")
     assert mbpoll(address, "4", 16, count=3) == list(b"F4T")
     assert mbpoll(address, "4:float", 2820) == [23]
     mbpoll(address, "4:float", 2782, -20)
@@ -60,8 +58,8 @@ def test_mbpoll_works_the_f4t_emulator(emulate, link, unit_register):
     assert mbpoll(address, "4:float", 2810) == [-4]
 
 
-def test_mbpoll_works_the_f4_emulator(emulate):
-    address = emulate({"driver": "watlow-f4", "address": "/dev/ttyUSB0", "power_output": 1}, chamber="it")
+def test_mbpoll_works_the_f4_emulator(play):
+    address = play({"driver": "watlow-f4", "address": "/dev/ttyUSB0", "power_output": 1}, chamber="it")
     assert mbpoll(address, "4", 100) == [230]
     assert mbpoll(address, "4", 602, count=2) == [0x10000 - 400, 1000]
     mbpoll(address, "4", 300, 0x10000 - 200)
@@ -69,19 +67,19 @@ def test_mbpoll_works_the_f4_emulator(emulate):
     assert wait_for(lambda: mbpoll(address, "4", 100)[0] < 230)
 
 
-def test_mbpoll_works_the_relay_emulator(emulate):
+def test_mbpoll_works_the_relay_emulator(play):
     meter = {"driver": "palmsens-methodscript", "address": "/dev/ttyACM0", "max_amplitude_a": 0.1}
-    address = emulate({"driver": "modbus-relay", "address": "192.0.2.50", "ways": 10, "first_coil": 16},
-                      {"meter": meter}, eis="meter", multiplexer="it.9")
+    address = play({"driver": "modbus-relay", "address": "192.0.2.50", "ways": 10, "first_coil": 16},
+                   {"meter": meter}, eis="meter", multiplexer="it.9")
     mbpoll(address, "0", 24, 1)
     assert mbpoll(address, "0", 16, count=10) == [0] * 8 + [1, 0]
 
 
 @pytest.mark.parametrize("driver, air, written, in_force",
                          [("binder-mb1", 0x11A9, 0x1581, 0x1077), ("binder-mb2", 0x1004, 0x114C, 0x10B2)])
-def test_pymodbus_works_the_binder_emulators_with_rtu_frames_over_tcp(emulate, driver, air, written, in_force):
-    host, port = emulate({"driver": driver, "address": "192.0.2.20", "min_c": -40, "max_c": 180},
-                         chamber="it").split(":")
+def test_pymodbus_works_the_binder_emulators_with_rtu_frames_over_tcp(play, driver, air, written, in_force):
+    host, port = play({"driver": driver, "address": "192.0.2.20", "min_c": -40, "max_c": 180},
+                      chamber="it").split(":")
     with ModbusTcpClient(host, int(port), framer=ModbusRtuFramer, timeout=10) as client:
         assert client.read_holding_registers(air, 2, slave=1).registers == [0, 0x41B8]
         assert not client.write_registers(written, [0, 0xC1A0], slave=1).isError()
