@@ -124,8 +124,10 @@ void RunDiagnosis::end_leg() {
   DvaResult result = leg->dva->result(leg->reference ? &*leg->reference : nullptr);
   if (!(std::abs(result.to_soc_pct - result.from_soc_pct) >= kShortestLegPct)) return;
   const double size_pct = std::abs(result.soc_correction_pct);
+  // Rests place the reference's own peak only within their spacing.
+  const double least_pct = std::max(kLeastCorrectionPct, leg->reference ? leg->reference->spacing_pct : 0);
   // Other chemistries' voltage tells their state of charge better than a peak does.
-  if (is_lfp_ && leg->first.checkpoint == 0 && size_pct >= kLeastCorrectionPct && size_pct <= kLargestCorrectionPct) {
+  if (is_lfp_ && leg->first.checkpoint == 0 && size_pct >= least_pct && size_pct <= kLargestCorrectionPct) {
     correction_ = {result.soc_correction_pct, leg->first.start_s};
   }
   if (leg->first.checkpoint == 0) result.curves = {};

@@ -27,8 +27,7 @@ std::string resistances_text(const Json& fit) {
   std::vector<std::string> parts;
   for (const auto& [key, name] : {std::pair{"r0_ohm", "R0"}, std::pair{"charge_transfer_ohm", "Rct"},
                                   std::pair{"total_resistance_ohm", "R0 + Rct"}}) {
-    if (parts.size() == 2 || !fit.contains(key) || !fit[key].contains("value") || !fit[key]["value"].is_number())
-      continue;
+    if (parts.size() == 2 || !known(number_or_unknown(fit.at(key).at("value")))) continue;
     parts.push_back(fmt::format("{} {:.4g} ± {:.2g} mOhm", name, 1e3 * fit[key]["value"].get<double>(),
                                 1e3 * number_or_unknown(fit[key]["error"])));
   }

@@ -19,6 +19,8 @@ constexpr double kReach = 4.5;
 /// Taps on each side, for eight samples a period.
 constexpr int64_t kMargin = 45;
 constexpr size_t kHalfBandTaps = 12;
+/// The halving filter answers before its input: a halved signal starts this many samples before zero.
+constexpr int64_t kLead = 2 * kHalfBandTaps;
 constexpr size_t kMostAtOnce = 4096;
 
 /// The taps at 1, 3, 5... from the centre. Flat to 0.195 of the rate, and 80 dB down from 0.305: a Kaiser window.
@@ -97,8 +99,9 @@ MorseTransform::MorseTransform(double rate_hz, std::span<const double> frequenci
     band += count;
   }
   for (Octave& octave : octaves_) {
-    octave.first = -kMargin;
-    for (std::vector<float>& signal : octave.signals) signal.resize(kMargin);
+    octave.first = -3 * kLead;
+    octave.halved = -kLead;
+    for (std::vector<float>& signal : octave.signals) signal.resize((&octave == octaves_.data() ? 3 : 2) * kLead);
   }
 }
 
@@ -173,7 +176,7 @@ void MorseTransform::transform(const Octave& octave, const Wavelets& wavelets, i
 
 void MorseTransform::halve(Octave& octave, Octave& next, int64_t centres_end) {
   if (2 * octave.halved >= centres_end) return;
-  const auto count = static_cast<size_t>((centres_end + 1) / 2 - octave.halved);
+  const auto count = static_cast<size_t>((centres_end - 2 * octave.halved + 1) / 2);
   // Whole vectors are worked out, and the surplus dropped.
   evens_.resize(count + kLanes);
   odds_.resize(count + kLanes + 2 * kHalfBandTaps);

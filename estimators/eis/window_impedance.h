@@ -30,7 +30,7 @@ struct WindowFacts {
 };
 
 /// Beyond this fraction of the sample rate, a load's edges fold back into a band.
-inline constexpr double kHighestValidFraction = 0.3;
+inline constexpr double kHighestValidFraction = 0.22;
 
 std::vector<OnlinePoint> window_impedance(std::span<const BandSums> bands, const WindowFacts& window,
                                           const SensorLag& lag);

@@ -6,7 +6,8 @@ using namespace cellbench;
 TEST_CASE("a reliable peak re-anchors a state of charge that has drifted") {
   TestBench t;
   t.cell = "ifr32700";
-  t.start("alone", R"({"checkpoint": "capacity"}, {"checkpoint": "ocv"}, "Go to 100 % SOC", "Go to 95 % SOC",
+  t.start("alone",
+          R"({"checkpoint": "capacity"}, {"checkpoint": "ocv", "soc_step": "2 %"}, "Go to 100 % SOC", "Go to 95 % SOC",
                       "Charge at 0.1 A for 1 s", "Rest for 20 h", "Discharge at C/10 until 35 % SOC", "Charge at 0.1 A for 10 s", "Rest for 100 h")",
           R"("record_period_s": 10, )");
   for (int hours = 0; hours < 200 && t.status("alone").step.text != "Rest for 20 h"; ++hours) t.pass(3600);
