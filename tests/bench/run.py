@@ -18,10 +18,11 @@ SIMULATION = Path(BINARY).parent / "tests/fault_simulation"
 
 def speed(folder):
     started_s = time.monotonic()
-    process = subprocess.Popen([BINARY, "simulate", PROTOCOLS / "dwt-aging.json", "--cell", "ncr18650b",
-                                "--data", folder, "--json"], stdout=subprocess.PIPE)
-    run = json.load(process.stdout)
-    peak_mb = os.wait4(process.pid, 0)[2].ru_maxrss / 1000
+    # By way of time(1), because a child's peak memory starts from that of the process that forked it.
+    process = subprocess.run(["time", "-f", "%M", BINARY, "simulate", PROTOCOLS / "dwt-aging.json", "--cell",
+                              "ncr18650b", "--data", folder, "--json"], capture_output=True, text=True)
+    run = json.loads(process.stdout)
+    peak_mb = int(process.stderr.split()[-1]) / 1000
     ratio = run["duration_s"] / (time.monotonic() - started_s)
     bytes_per_sample = (folder / "cellbench.db").stat().st_size / run["sample_count"]
     print(f"{ratio:,.0f} times real time, {peak_mb:.0f} MB, {bytes_per_sample:.2f} bytes a sample on disk")
