@@ -219,7 +219,7 @@ class CommandLine {
     number(eis, "--voltage-filter-s", a_.voltage_filter_s, 0, 10, "The voltage's lag: the time constant of its filter");
     number(eis, "--voltage-delay-s", a_.voltage_delay_s, -10, 10, "The voltage's lag: its delay behind the current");
     number(eis, "--min-hz", a_.min_hz, 1e-5, 1e5, "By default, three periods in a window");
-    number(eis, "--max-hz", a_.max_hz, 1e-5, 1e5, "By default, 0.22 times the sample rate");
+    number(eis, "--max-hz", a_.max_hz, 1e-5, 1e5, "By default, as high as the sample rate allows");
     number(eis, "--points-per-decade", a_.points_per_decade, 4, 100, "How densely the frequencies lie")
         ->capture_default_str();
     number(eis, "--capacity-ah", a_.capacity_ah, 1e-7, 1e5, "Gives each window a state of charge");
@@ -231,6 +231,7 @@ class CommandLine {
     eis.add_flag("--calibrate-lag", a_.calibrate_lag, "Find the voltage's lag from those")
         ->needs(lab)
         ->excludes("--voltage-filter-s", "--voltage-delay-s");
+    number(eis, "--series", a_.series, 1, 500, "Cells in series, for that second score")->needs(lab);
     eis.add_flag("--fit", a_.fit, "Fit an equivalent circuit to each window");
 
     CLI::App& spectrum = diagnostic("spectrum", "Fit equivalent circuits to lab spectra, and check them", "Lab spectra",

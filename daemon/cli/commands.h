@@ -54,6 +54,7 @@ struct Arguments {
   double min_hz = kUnknown;
   double max_hz = kUnknown;
   double points_per_decade = 10;
+  double series = 1;
   double lab_temperature_c = kUnknown;
   bool json = false;
   bool lossless = false;

@@ -18,7 +18,9 @@ namespace cellbench {
 namespace {
 
 constexpr size_t kMostPlotted = 4;
-constexpr double kUsualCellV = 3.7;
+constexpr double kHighestCellV = 5;
+/// A window has to hold a few periods of its lowest frequency.
+constexpr double kLeastPeriods = 2;
 
 struct Analysis {
   OnlineEis::Spectra windows;
@@ -40,6 +42,25 @@ Analysis analyse(const Arguments& arguments, const SensorLag& lag) {
     if (!known(arguments.capacity_ah)) window.soc_pct = kUnknown;
   }
   analysis.warnings = reader.warnings();
+  const OnlineEis::Flaws& flaws = eis.flaws();
+  if (flaws.skipped > 0)
+    analysis.warnings.push_back(
+        fmt::format("{} rows repeat the time before, or hold an overrange, and are left out", flaws.skipped));
+  if (flaws.restarts > 0)
+    analysis.warnings.push_back(fmt::format(
+        "the windows start afresh {} times, at a gap or a change of the sample rate; this method needs a steady one",
+        flaws.restarts));
+  if (known(arguments.capacity_ah) && flaws.uncounted_gaps > 0)
+    analysis.warnings.push_back(fmt::format(
+        "no charge is counted across {} long gaps, so the state of charge may be off", flaws.uncounted_gaps));
+  if (std::ranges::any_of(analysis.windows,
+                          [](const OnlineSpectrum& w) { return w.soc_pct < -10 || w.soc_pct > 110; })) {
+    analysis.warnings.emplace_back(
+        "the state of charge leaves 0 to 100 %: check --capacity-ah, --soc-pct and the current's sign");
+  }
+  if (!arguments.lab.empty() && arguments.series == 1 && analysis.first_voltage_v > kHighestCellV) {
+    analysis.warnings.emplace_back("this looks like a pack: give --series, for the score under load");
+  }
   return analysis;
 }
 
@@ -156,6 +177,10 @@ int estimate_eis_command(const Arguments& arguments) {
   if (arguments.min_hz > arguments.max_hz) throw InputError({"--min-hz"}, "this is above --max-hz");
   if (known(arguments.soc_pct) && !known(arguments.capacity_ah))
     throw InputError({"--soc-pct"}, "it can be counted on only with --capacity-ah");
+  if (arguments.min_hz * arguments.window_s < kLeastPeriods) {
+    throw InputError({"--min-hz"}, "a window holds less than two of its periods",
+                     fmt::format("Give --window-s {:g} or more.", kLeastPeriods / arguments.min_hz));
+  }
   Lab lab(arguments);
   const SensorLag lag = arguments.calibrate_lag ? calibrated_lag(arguments, lab)
                                                 : SensorLag{arguments.voltage_filter_s, arguments.voltage_delay_s};
@@ -164,7 +189,9 @@ int estimate_eis_command(const Arguments& arguments) {
   if (analysis.windows.empty()) {
     warn("no window: the file is too short, or sampled too slowly for the lowest frequency. Try a longer --window-s");
   } else if (std::ranges::none_of(analysis.windows, has_valid_point)) {
-    warn("no point is valid: the load does not vary enough, or the current's sign is reversed");
+    warn(
+        "no point is valid: the load varies too little, the samples are too slow or uneven for it, or the current's "
+        "sign is reversed");
   }
   if (!arguments.svg.empty()) plot(arguments.svg, analysis.windows, lab);
 
@@ -187,10 +214,10 @@ int estimate_eis_command(const Arguments& arguments) {
       };
       score("", match->points, overall);
       if (known(match->temperature_c)) {
-        const double series_count = std::max(1.0, std::round(analysis.first_voltage_v / kUsualCellV));
-        score("_under_load",
-              spectrum_under_load(match->points, lab.circuit_of(*match), match->temperature_c, window, series_count),
-              under_load);
+        score(
+            "_under_load",
+            spectrum_under_load(match->points, lab.circuit_of(*match), match->temperature_c, window, arguments.series),
+            under_load);
       }
     }
     arguments.json ? fmt::print("{}\n{}", &window == analysis.windows.data() ? "" : ",", to_text(described))

@@ -128,7 +128,8 @@ std::vector<ProbeResult> probe_rack(const std::vector<ChannelConfig>& channels, 
     const auto add = [&](const PortName& port, const std::string& role,
                          const std::function<void(ProbeResult&)>& probe) {
       const std::string name = port.device + (port.port.empty() ? "" : "." + port.port);
-      if (!port || !listed.insert(name + " " + role + (role == "cycler" ? channel.name : "")).second) return;
+      if (!port || !listed.insert(fmt::format("{} {} {}", name, role, role == "cycler" ? channel.name : "")).second)
+        return;
       ProbeResult& result = results.emplace_back(ProbeResult{
           .device = name, .role = role, .channel = channel.name, .notes = devices.warnings_of(port.device)});
       jobs_by_bus[devices.device(port.device).bus()].emplace_back([&result, probe] {

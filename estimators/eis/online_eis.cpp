@@ -16,6 +16,11 @@ constexpr double kOddFactor = 1.8;
 constexpr double kLongestGap = 0.1;
 constexpr double kMostBridgedSamples = 1e5;
 
+/// No charge is counted across an interval that is this long, and this many times the one before.
+constexpr double kLongestCountedS = 300;
+constexpr double kGapFactor = 20;
+constexpr double kOverrange = 1e7;
+
 double longest_gap_s(const OnlineEisSettings& settings, double period_s) {
   return std::clamp(kLongestGap * settings.window_s, 3 * period_s, kMostBridgedSamples * period_s);
 }
@@ -35,11 +40,22 @@ void OnlineEis::set_soc(double soc_pct, double capacity_ah) {
 void OnlineEis::push(std::span<const Sample> samples, Spectra& out) {
   for (const Sample& sample : samples) {
     const double interval_s = sample.time_s - last_.time_s;
-    if (interval_s <= 0 || !std::isfinite(sample.voltage_v + sample.current_a)) continue;
-    if (!soc_is_of_next_) soc_pct_ += pct_per_as_ * interval_s * (sample.current_a + last_.current_a) / 2;
+    if (interval_s <= 0 || !(std::abs(sample.voltage_v) + std::abs(sample.current_a) < kOverrange)) {
+      ++flaws_.skipped;
+      continue;
+    }
+    if (interval_s > kLongestCountedS && interval_s > kGapFactor * last_interval_s_) {
+      ++flaws_.uncounted_gaps;
+    } else if (!soc_is_of_next_) {
+      soc_pct_ += pct_per_as_ * interval_s * (sample.current_a + last_.current_a) / 2;
+    }
     soc_is_of_next_ = false;
     last_ = sample;
-    if (stretch_ && !belongs_to_stretch(interval_s)) finish(out);
+    last_interval_s_ = interval_s;
+    if (stretch_ && !belongs_to_stretch(interval_s)) {
+      ++flaws_.restarts;
+      finish(out);
+    }
     if (stretch_) {
       stretch_->push(sample, soc_pct_, out);
       continue;
@@ -69,6 +85,12 @@ void OnlineEis::begin_stretch(Spectra& out) {
       last_break != intervals_s.rend()) {
     opening_.erase(opening_.begin(), opening_.begin() + (intervals_s.rend() - last_break));
     return;
+  }
+  // Samples that come in bursts carry the time of their delivery, not of their measurement.
+  if (sorted_s[sorted_s.size() - 2] > kGapFactor * period_s &&
+      opening_.back().sample.time_s - opening_[0].sample.time_s > 4 * period_s * kOpeningSamples) {
+    ++flaws_.restarts;
+    return opening_.clear();
   }
   stretch_ = std::make_unique<Stretch>(settings_, period_s, opening_[0].sample);
   for (const Tagged& tagged : opening_) stretch_->push(tagged.sample, tagged.soc_pct, out);

@@ -20,6 +20,13 @@ class OnlineEis {
  public:
   using Spectra = std::vector<OnlineSpectrum>;
 
+  /// What was wrong with the samples so far.
+  struct Flaws {
+    int64_t skipped = 0;         ///< For a repeated time, or a reading that is no number or an overrange.
+    int64_t restarts = 0;        ///< For a gap, another rate, or no steady rate at all.
+    int64_t uncounted_gaps = 0;  ///< So long that no charge was counted across them.
+  };
+
   explicit OnlineEis(const OnlineEisSettings& settings);
   ~OnlineEis();
 
@@ -29,6 +36,7 @@ class OnlineEis {
   void push(std::span<const Sample> samples, Spectra& out);
   /// The stream breaks off. Another may follow.
   void finish(Spectra& out);
+  const Flaws& flaws() const { return flaws_; }
 
  private:
   class Stretch;
@@ -47,7 +55,9 @@ class OnlineEis {
   double soc_pct_ = kUnknown;
   double pct_per_as_ = 0;
   bool soc_is_of_next_ = false;
+  double last_interval_s_ = kUnlimited;
   int odd_intervals_ = 0;
+  Flaws flaws_;
 };
 
 }  // namespace cellbench

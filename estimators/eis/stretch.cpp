@@ -25,7 +25,7 @@ constexpr int64_t kNoiseEvery = 3;
 /// From high to low. Without both ends given, they lie on round numbers, so that any two streams have the same ones.
 std::vector<double> frequencies_for(const OnlineEisSettings& settings, double rate_hz) {
   const double low_hz = known(settings.min_hz) ? settings.min_hz : 3 / settings.window_s;
-  const double high_hz = std::min(known(settings.max_hz) ? settings.max_hz : kHighestValidFraction * rate_hz,
+  const double high_hz = std::min(known(settings.max_hz) ? settings.max_hz : highest_valid_hz(rate_hz),
                                   MorseTransform::kHighestFraction * rate_hz);
   const double density = settings.points_per_decade;
   const double lowest =
@@ -62,15 +62,17 @@ void OnlineEis::Stretch::tag(const Sample& sample, double time_s, double soc_pct
     tagged_until_s_ = (std::floor(time_s / settings_.window_s) + 1) * settings_.window_s;
   }
   Window& window = *tagged_;
-  ++window.samples;
-  window.soc_pct += soc_pct;
-  window.current_a += sample.current_a;
-  window.charging_a += std::max(sample.current_a, 0.0);
-  window.squared_a2 += sample.current_a * sample.current_a;
-  if (const double temperature_c = known(sample.temperature_c) ? sample.temperature_c : sample.ambient_c;
-      known(temperature_c)) {
-    ++window.temperatures;
-    window.temperature_c += temperature_c;
+  const double weight_s = sample.time_s - earlier_[1].time_s;
+  window.duration_s += weight_s;
+  window.soc_pct += weight_s * soc_pct;
+  window.voltage_v += weight_s * sample.voltage_v;
+  window.current_a += weight_s * sample.current_a;
+  window.charging_a += weight_s * std::max(sample.current_a, 0.0);
+  window.squared_a2 += weight_s * sample.current_a * sample.current_a;
+  const double temperature_c = known(sample.temperature_c) ? sample.temperature_c : sample.ambient_c;
+  if (known(temperature_c)) {
+    window.temperature_duration_s += weight_s;
+    window.temperature_c += weight_s * temperature_c;
   }
   if (++pushed_ % kNoiseEvery != 0) return;
   window.voltage_noise.add(earlier_[0].voltage_v, earlier_[1].voltage_v, sample.voltage_v);
@@ -122,7 +124,7 @@ void OnlineEis::Stretch::transform(Spectra& out, bool is_last) {
     const double end_s = start_s + settings_.window_s;
     if (!is_last && end_s > summed_s) break;
     const bool is_worth_it = closed_windows_ == 0 || last_s - start_s >= kShortestLastWindow * settings_.window_s;
-    if (is_worth_it && windows_.front().samples > 0) out.push_back(close(windows_.front(), std::min(end_s, last_s)));
+    if (is_worth_it && windows_.front().duration_s > 0) out.push_back(close(windows_.front(), std::min(end_s, last_s)));
   }
 }
 
@@ -221,21 +223,23 @@ OnlineSpectrum OnlineEis::Stretch::close(const Window& window, double end_s) con
                        s.growth[k]});
     }
   }
-  const double rms_a = std::sqrt(window.squared_a2 / window.samples);
+  const double rms_a = std::sqrt(window.squared_a2 / window.duration_s);
+  const double mean_a = window.current_a / window.duration_s;
   OnlineSpectrum spectrum{
       .start_s = first_.time_s + start_s,
       .end_s = first_.time_s + end_s,
-      .soc_pct = window.soc_pct / window.samples,
-      .temperature_c = window.temperatures > 0 ? window.temperature_c / window.temperatures : kUnknown,
-      .mean_current_a = window.current_a / window.samples,
+      .soc_pct = window.soc_pct / window.duration_s,
+      .temperature_c =
+          window.temperature_duration_s > 0 ? window.temperature_c / window.temperature_duration_s : kUnknown,
+      .mean_current_a = mean_a,
       .rms_current_a = rms_a,
-      .regenerating = window.charging_a / window.samples > 0.01 * rms_a,
-      .points = window_impedance(
-          bands,
-          {end_s - start_s, 1 / period_s_, rms_a, window.voltage_noise.variance(), window.current_noise.variance()},
-          settings_.lag)};
+      .regenerating = window.charging_a / window.duration_s > 0.01 * rms_a,
+      .points = window_impedance(bands,
+                                 {end_s - start_s, 1 / period_s_, rms_a, window.voltage_noise.variance(),
+                                  window.current_noise.variance(), rms_a * rms_a - mean_a * mean_a},
+                                 settings_.lag)};
   spectrum.large_signal = std::ranges::any_of(spectrum.points, [&](const OnlinePoint& point) {
-    return point.valid && point.re_ohm * rms_a > kLargeSignalFraction * std::abs(first_.voltage_v);
+    return point.valid && point.re_ohm * rms_a > kLargeSignalFraction * std::abs(window.voltage_v / window.duration_s);
   });
   return spectrum;
 }

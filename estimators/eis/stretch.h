@@ -34,9 +34,11 @@ class OnlineEis::Stretch {
 
   struct Window {
     std::vector<GroupSums> groups;
-    double samples = 0;
+    // Integrals over time.
+    double duration_s = 0;
+    double voltage_v = 0;
     double soc_pct = 0;
-    double temperatures = 0;
+    double temperature_duration_s = 0;
     double temperature_c = 0;
     double current_a = 0;
     double charging_a = 0;

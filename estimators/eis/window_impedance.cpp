@@ -21,6 +21,7 @@ constexpr double kLeastCoherence = 0.7;
 constexpr double kLeastExcitation = 2e-4;
 /// Further from the band's own frequency, in its logarithm, what is seen has leaked in from a neighbour.
 constexpr double kFurthestOffset = 0.25;
+constexpr double kFurthestUnmoved = 0.12;
 constexpr double kLargestUncertainty = 0.15;
 /// How steeply a cell's impedance can change with frequency, on logarithmic scales, if the neighbours cannot tell.
 constexpr double kUsualSlope = 0.3;
@@ -83,7 +84,9 @@ Look look_at(const BandSums& band, const WindowFacts& window, double ceiling_v2,
   look.excited = band.count * band.period_s >= kLeastCoverage * window.duration_s &&
                  look.incoherence <= 1 - kLeastCoherence &&
                  power / band.count >= 2 * std::pow(kLeastExcitation * window.rms_current_a, 2) &&
-                 look.noise_error <= 0.03 && std::abs(look.log_omega - log_omega_of(band)) <= kFurthestOffset;
+                 // More than the window's own variance can only have come from a neighbour, along a long wavelet.
+                 power / band.count <= 4 * window.current_variance_a2 && look.noise_error <= 0.03 &&
+                 std::abs(look.log_omega - log_omega_of(band)) <= kFurthestOffset;
   return look;
 }
 
@@ -102,12 +105,27 @@ Complex slope_at(const std::vector<Look>& looks, size_t index) {
   return run >= 0.01 ? rise / run : Complex(kUnknown, kUnknown);
 }
 
+/// Samples cannot tell where between two of them a load's edge fell, which shifts whatever is not ohmic by up to half a
+/// sample. No scatter shows that. How much is not ohmic is judged from the spectrum's own rise below its top.
+double edge_error_ohm(const std::vector<Look>& looks, size_t index, double rate_hz) {
+  const Look& own = looks[index];
+  const Look& top = *std::ranges::find_if(looks, &Look::excited);
+  double dynamic_ohm = 0.05 * std::abs(own.impedance_ohm);
+  for (size_t i = index; i < looks.size(); ++i) {
+    if (!looks[i].excited) continue;
+    if (own.log_omega.real() - looks[i].log_omega.real() > std::log(3.0)) break;
+    dynamic_ohm = std::max(dynamic_ohm, 1.5 * std::abs(looks[i].impedance_ohm - top.impedance_ohm));
+  }
+  return dynamic_ohm * std::exp(own.log_omega.real()) / rate_hz / 2;
+}
+
 }  // namespace
 
 std::vector<OnlinePoint> window_impedance(std::span<const BandSums> bands, const WindowFacts& window,
                                           const SensorLag& lag) {
   const double ceiling_v2 = noise_ceiling_v2(bands, window);
   std::vector<Look> looks;
+  looks.reserve(bands.size());
   for (const BandSums& band : bands) looks.push_back(look_at(band, window, ceiling_v2, lag));
   std::vector<OnlinePoint> points;
   for (size_t i = 0; i < bands.size(); ++i) {
@@ -123,11 +141,13 @@ std::vector<OnlinePoint> window_impedance(std::span<const BandSums> bands, const
     const double size_ohm = std::abs(impedance_ohm);
     const double shift_error = std::abs(offset) * (has_slope ? 0.3 * std::abs(slope) / size_ohm : kUsualSlope);
     const double error = std::hypot(std::max(look.noise_error, look.scatter_error), shift_error);
-    point = {{frequency_hz, impedance_ohm.real(), impedance_ohm.imag()}, error * size_ohm};
+    point = {{frequency_hz, impedance_ohm.real(), impedance_ohm.imag()},
+             std::hypot(error * size_ohm, edge_error_ohm(looks, i, window.rate_hz))};
     // Under constant power, the current follows the voltage perfectly, and as a negative resistance.
     point.valid = impedance_ohm.real() > 0 && error <= kLargestUncertainty &&
                   look.noise_error <= largest_noise_error(frequency_hz) &&
-                  frequency_hz <= kHighestValidFraction * window.rate_hz * (1 + 1e-3);
+                  frequency_hz <= highest_valid_hz(window.rate_hz) &&
+                  (has_slope || std::abs(offset) <= kFurthestUnmoved);
   }
   return points;
 }

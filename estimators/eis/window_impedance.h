@@ -27,10 +27,11 @@ struct WindowFacts {
   double rms_current_a = 0;
   double voltage_noise_v2 = 0;  ///< Variances of one sample.
   double current_noise_a2 = 0;
+  double current_variance_a2 = 0;
 };
 
-/// Beyond this fraction of the sample rate, a load's edges fold back into a band.
-inline constexpr double kHighestValidFraction = 0.22;
+/// Beyond it, a load's edges fold back into a band. That starts sooner at a slow rate, which misses the cell's arcs.
+inline double highest_valid_hz(double rate_hz) { return (rate_hz < 5 ? 0.11 : 0.22) * rate_hz; }
 
 std::vector<OnlinePoint> window_impedance(std::span<const BandSums> bands, const WindowFacts& window,
                                           const SensorLag& lag);

@@ -63,7 +63,9 @@ def test_a_known_circuit_under_a_wltc(tmp_path, wltc_a):
         frequency, error, sigmas = valid_errors(cellbench_json("estimate", "eis", path, "--window-s", window_s))
         assert frequency.min() <= 0.05 and frequency.max() >= 50
         assert error.max() <= 0.01
-        assert np.mean(sigmas <= 2) >= 0.9 and np.median(sigmas) > 0.1
+        assert np.mean(sigmas <= 2) >= 0.9
+        # This signal has no edges between its samples, which the uncertainty allows for. Still it must be of use.
+        assert np.median(error / sigmas) < 0.02
 
 
 @pytest.mark.long
@@ -90,7 +92,7 @@ def test_a_band_that_is_not_excited_is_invalid(tmp_path):
     time = np.arange(40000) / 50
     path = noisy_file(tmp_path / "sine.csv", -1 + np.sin(2 * np.pi * time), 50)
     frequency, error, _ = valid_errors(cellbench_json("estimate", "eis", path))
-    assert 1 in frequency.round(6) and frequency.min() > 0.7 and frequency.max() < 1.3
+    assert set(frequency.round(6)) == {1}
     assert error.max() < 0.02
 
 
@@ -107,6 +109,35 @@ def test_uneven_samples_gaps_and_a_change_of_rate(tmp_path, wltc_a):
     assert starts == pytest.approx([0, 300, 600, 1000, 1300], abs=2)
     frequency, error, _ = valid_errors(result)
     assert len(error) > 80 and error[frequency >= 0.05].max() < 0.01
+
+
+def test_a_window_is_tagged_and_judged_by_its_own_load(tmp_path):
+    time = np.arange(9000) / 10
+    current = np.where(time < 310, 0, -3.0)
+    voltage = voltage_of(current, 10)
+    time[7000:] += 36000
+    result = cellbench("estimate", "eis", write_series(tmp_path / "step.csv", time, voltage, current), "--json",
+                       "--capacity-ah", 3)
+    windows = json.loads(result.stdout)["windows"]
+    assert [any(point["valid"] for point in window["points"]) for window in windows] == [False, True, False, False]
+    assert windows[-1]["soc_pct"] == pytest.approx(100 - 490 / 36, abs=0.2)
+    assert "long gaps" in result.stderr
+
+
+def test_the_uncertainty_covers_edges_that_fall_on_the_samples(tmp_path, wltc_a):
+    # Each sample comes at the very end of its second, as in a run that records at 1 Hz.
+    voltage = voltage_of(np.repeat(wltc_a, 200), 200)[195::200]
+    path = write_series(tmp_path / "slow.csv", np.arange(1800.0), voltage, wltc_a)
+    frequency, _, sigmas = valid_errors(cellbench_json("estimate", "eis", path))
+    assert len(frequency) > 20 and np.mean(sigmas <= 3) >= 0.9 and np.median(sigmas) > 0.1
+
+
+def test_samples_in_bursts_give_no_spectrum_and_say_why(tmp_path, wltc_a):
+    current = np.repeat(wltc_a, 10)
+    time = np.arange(len(current)) // 10 + np.arange(len(current)) % 10 * 1e-4
+    result = cellbench("estimate", "eis", write_series(tmp_path / "b.csv", time, voltage_of(current, 10), current),
+                       "--json")
+    assert json.loads(result.stdout)["windows"] == [] and "steady" in result.stderr
 
 
 def test_a_sensor_lag_is_removed_and_can_be_calibrated(tmp_path, wltc_a):
@@ -206,5 +237,6 @@ def test_a_run_keeps_its_spectra_and_peaks(tmp_path, serve):
 def test_flags_that_contradict_each_other_are_refused(tmp_path):
     path = noisy_file(tmp_path / "short.csv", np.ones(50), 10)
     assert "--max-hz" in cellbench("estimate", "eis", path, "--min-hz", 2, "--max-hz", 1, status=2).stderr
+    assert "--window-s 200" in cellbench("estimate", "eis", path, "--min-hz", 0.01, "--window-s", 9, status=2).stderr
     assert "--capacity-ah" in cellbench("estimate", "eis", path, "--soc-pct", 50, status=2).stderr
     assert "no point is valid" in cellbench("estimate", "eis", path).stderr
