@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "core/text.h"
+#include "drivers/links/serial_number.h"
 
 namespace cellbench::described {
 namespace {
@@ -30,9 +31,7 @@ void Instrument::connect() {
   }
   if (description_->model_value != nullptr) model_ = values_.show(*description_->model_value);
   if (description_->serial_value != nullptr) serial_ = values_.show(*description_->serial_value);
-  if (!expected_serial_.empty() && serial_ != expected_serial_) {
-    refuse(fmt::format("has the serial number {}, not {}", serial_, expected_serial_));
-  }
+  check_serial(serial_, expected_serial_, wire_->settings().text());
   identified_ = true;
 }
 

@@ -113,8 +113,9 @@ std::string read_line(const Node& node) {
 Vocabulary::Vocabulary(const Node& values, Description& description) : description_(description) {
   // The order of an object's keys means nothing, so whatever can be referred to comes first.
   std::vector<Node> members = values.as_members();
-  std::ranges::stable_partition(
-      members, [](const Node& node) { return node.find("decimals") == nullptr && node.find("fahrenheit") == nullptr; });
+  std::stable_partition(members.begin(), members.end(), [](const Node& node) {
+    return node.find("decimals") == nullptr && node.find("fahrenheit") == nullptr;
+  });
   std::vector<std::pair<Node, Value*>> emulations;
   const auto add = [&](const Node& node, const std::string& name, long position) {
     add_value(node, name, position);

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "drivers/testers/leg.h"
+#include "drivers/links/serial_number.h"
 
 namespace cellbench {
 
@@ -17,7 +17,7 @@ SerialMeter::SerialMeter(Fields& settings, const DeviceContext& context)
       imaginary_sign_(read_imaginary_sign(settings)) {}
 
 void SerialMeter::check_serial(const std::string& found, const Stream& stream) const {
-  cellbench::check_serial(found, expected_serial_, stream);
+  cellbench::check_serial(found, expected_serial_, stream.name());
 }
 
 void SerialMeter::check_frequencies(const SweepRequest& request, const Stream& stream) const {

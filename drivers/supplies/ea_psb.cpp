@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "drivers/links/serial_number.h"
+
 namespace cellbench::ea {
 
 Supply::Supply(Fields& settings, std::string address)
@@ -21,9 +23,7 @@ void Supply::refuse(const std::string& what) const {
 
 void Supply::identify(const std::string& model, const std::string& serial) {
   if (model.find("PSB") == std::string::npos) refuse(fmt::format("is a \"{}\", not an EA PSB", model));
-  if (!expected_serial_.empty() && serial != expected_serial_) {
-    refuse(fmt::format("has the serial number {}, not {}", serial, expected_serial_));
-  }
+  check_serial(serial, expected_serial_, address_);
   info.model = model;
   info.serial = serial;
 }

@@ -10,6 +10,7 @@
 
 #include "core/text.h"
 #include "drivers/links/scpi_link.h"
+#include "drivers/links/serial_number.h"
 #include "drivers/testers/leg.h"
 
 namespace cellbench {
@@ -53,7 +54,7 @@ class Keithley final : public Device, public Cycler {
     if (parts.size() < 3 || !lower(parts[0]).starts_with("keithley") || lower(parts[1]) != "model " + model_.number) {
       link_.refuse(fmt::format("is a \"{}\", not a {}", identity, info_.model));
     }
-    check_serial(parts[2], expected_serial_, link_.stream());
+    check_serial(parts[2], expected_serial_, link_.address());
     if (const std::string language = link_.query("*LANG?"); language != "SCPI") {
       link_.refuse(fmt::format("speaks {}: set its command set to SCPI, and restart it", language));
     }

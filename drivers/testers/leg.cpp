@@ -40,10 +40,4 @@ void check_ratings(const SetPoint& set_point, const CyclerInfo& info, double min
   }
 }
 
-void check_serial(const std::string& found, const std::string& expected, const Stream& stream) {
-  if (!expected.empty() && found != expected) {
-    stream.refuse(fmt::format("has the serial number {}, not {}", found, expected));
-  }
-}
-
 }  // namespace cellbench

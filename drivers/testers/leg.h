@@ -28,7 +28,4 @@ double flowing_a(const CyclerReading& reading, const CyclerInfo& info);
 /// Refuses a set point that could ask for more than the ratings, before any of it is sent.
 void check_ratings(const SetPoint& set_point, const CyclerInfo& info, double min_voltage_v, const Stream& stream);
 
-/// Refuses another instrument than the one that the setting "serial" names, if it names one.
-void check_serial(const std::string& found, const std::string& expected, const Stream& stream);
-
 }  // namespace cellbench

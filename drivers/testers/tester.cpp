@@ -4,6 +4,7 @@
 
 #include <charconv>
 #include <utility>
+#include "drivers/links/serial_number.h"
 
 namespace cellbench {
 namespace {
@@ -81,7 +82,7 @@ void Tester::open() {
   stream_.open();
   try {
     const Greeting greeting = greet();
-    check_serial(greeting.serial, expected_serial_, stream_);
+    check_serial(greeting.serial, expected_serial_, stream_.name());
     info_.serial = greeting.serial;
     channel_count_ = greeting.channels;
   } catch (const DeviceError&) {
