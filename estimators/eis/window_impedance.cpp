@@ -55,8 +55,11 @@ double unexplained_power(const BandSums& band) {
 double noise_ceiling_v2(std::span<const BandSums> bands, const WindowFacts& window) {
   double ceiling_v2 = kUnlimited;
   for (const BandSums& band : bands) {
-    if (looks_of(band) >= 15)
-      ceiling_v2 = std::fmin(ceiling_v2, 1.5 * unexplained_power(band) / noise_gain(band, window));
+    const double looks = looks_of(band);
+    // The fewer the looks, the further a band can fall below the truth by chance.
+    if (looks >= 4)
+      ceiling_v2 =
+          std::fmin(ceiling_v2, std::max(1.5, 1 + 8 / looks) * unexplained_power(band) / noise_gain(band, window));
   }
   return ceiling_v2;
 }

@@ -28,7 +28,7 @@ Capacity run_through(const std::string& device, const std::string& port, const s
                                          device + R"(}, "channels": {"a": {"sample_period_s": 1, "cycler": "d)" +
                                          (port.empty() ? "" : "." + port) + "\"}}}",
                                      source),
-                      *clock, {[&](const std::string&) { return cell; }, scratch.path()});
+                      *clock, {[&](const std::string&) { return CellType(cell); }, scratch.path()});
   TestBench t(rehearsal.rack_text(), make_device, clock);
   t.pass(3);
   const int64_t id = t.bench.submit(

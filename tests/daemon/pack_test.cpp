@@ -127,7 +127,7 @@ TEST_CASE("the weakest cell ends a step before the pack's own limit") {
   CHECK(steps[0]["end_voltage_v"].get<double>() == Approx(4 * 2.87 / 1.1).margin(0.05));
   CHECK(steps[2]["ended_by"] == "cell_voltage");
   CHECK(steps[2]["end_voltage_v"].get<double>() == Approx(4 * 4.57 / 1.1).margin(0.01));
-  CHECK(t.fault() == "");
+  CHECK(t.fault().empty());
 }
 
 TEST_CASE("a BMS's limits clamp the set point, and a limit of nothing ends the step of an empty pack") {
@@ -146,7 +146,7 @@ TEST_CASE("a BMS's limits clamp the set point, and a limit of nothing ends the s
   CHECK(steps.at(0)["ended_by"] == "bms_limit");
   CHECK(steps.at(1)["ended_by"] == "bms_limit");
   CHECK(steps.at(1)["end_voltage_v"].get<double>() == Approx(t.can().pack.said.charge_limit_v).margin(0.01));
-  CHECK(t.fault() == "");
+  CHECK(t.fault().empty());
 }
 
 TEST_CASE("a step waits while the BMS withholds a pack that is neither full nor empty") {
@@ -228,7 +228,7 @@ TEST_CASE("a BMS that never speaks keeps the output off, and ends in a fault") {
   t.can().pack.said.silence = "0x356";
   t.start("a", R"("Discharge at 1 A for 1 h")");
   t.pass(25);
-  CHECK(t.fault() == "");
+  CHECK(t.fault().empty());
   CHECK_FALSE(t.world.slots["a"].set_point.on());
   t.pass(10);
   CHECK(t.fault() == "bms_silent");

@@ -45,7 +45,7 @@ TEST_CASE("online spectra do not depend on how samples are cut into calls, and a
   }
   // 2 A for 750 s out of 2 Ah.
   CHECK(whole[2].soc_pct == Approx(90 - 100 * 750.0 / 3600).margin(0.5));
-  CHECK(whole[2].temperature_c == 25);
+  CHECK(whole[2].temperature_c == Approx(25));
   CHECK(whole[2].mean_current_a == Approx(-2).margin(0.1));
   CHECK_FALSE(whole[2].regenerating);
   CHECK(whole[4].end_s == Approx(1300).margin(0.1));

@@ -39,9 +39,9 @@ TEST_CASE("the SimServ driver reads the literal frames, and the status as bits",
   CHECK_FALSE(known(bench.chamber().read().set_point_c));
   bench.peer.change(request("10012|1"), reply("1|7"));
   CHECK(bench.chamber().read().set_point_c == -20.5);
-  CHECK(bench.chamber().read().alarm == "");
+  CHECK(bench.chamber().read().alarm.empty());
   bench.peer.change(request("10012|1"), reply("1|11"));
-  CHECK(bench.chamber().read().alarm != "");
+  CHECK_FALSE(bench.chamber().read().alarm.empty());
   bench.peer.change(kAskAir, reply("-8"));
   CHECK_THROWS_WITH(bench.chamber().read(), Says("data not readable"));
 }

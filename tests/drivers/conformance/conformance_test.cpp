@@ -86,7 +86,7 @@ TEST_CASE("a late, garbled or missing reply, or a reboot, gives an error or the 
           try {
             session.use();
           } catch (const DeviceError& error) {
-            CHECK(std::string(error.what()) != "");
+            CHECK_FALSE(std::string(error.what()).empty());
           }
           recover(session);
         }
@@ -94,7 +94,7 @@ TEST_CASE("a late, garbled or missing reply, or a reboot, gives an error or the 
       try {
         session.reboot_unnoticed();
       } catch (const DeviceError& error) {
-        CHECK(std::string(error.what()) != "");
+        CHECK_FALSE(std::string(error.what()).empty());
       }
       recover(session);
     }

@@ -112,13 +112,13 @@ void Session::raise_alarm() {
     if (!bench.server.set_alarm(Emulated::kName, true)) return;
     bench.pass(2);
     const CyclerReading reading = cycler_->read();
-    CHECK(reading.alarm != "");
+    CHECK_FALSE(reading.alarm.empty());
     make_safe();
   } else if (Chamber* chamber = capability_ == "chamber" ? bench.device->chamber() : nullptr) {
     chamber->connect();
     if (!bench.server.set_alarm(Emulated::kName, true)) return;
     const ChamberReading reading = chamber->read();
-    CHECK(reading.alarm != "");
+    CHECK_FALSE(reading.alarm.empty());
   } else if (bms_ != nullptr && bench.server.set_alarm(Emulated::kName, true)) {
     poll_until(bench, [&] { return !bms_->read().alarm.empty(); });
   }
@@ -145,7 +145,7 @@ void Session::follow(const SetPoint& set_point, double expected_a) {
   bench.pass(0.5 + cycler_->info().response_s);
   const CyclerReading reading = check_reading();
   REQUIRE(reading.output_on);
-  REQUIRE(reading.alarm == "");
+  REQUIRE(reading.alarm.empty());
   REQUIRE(known(reading.voltage_v));
   REQUIRE(reading.current_a == Approx(expected_a).margin(0.02));
 }
@@ -155,7 +155,7 @@ void Session::start_cycler() {
   cycler_->connect();
   REQUIRE(bench.truth().set_point == before);
   const CyclerInfo info = cycler_->info();
-  REQUIRE(info.model != "");
+  REQUIRE_FALSE(info.model.empty());
   REQUIRE(info.min_sample_period_s <= info.max_sample_period_s);
   check_reading();
   cycler_->switch_off();
@@ -201,7 +201,7 @@ void Session::use_chamber() {
   const bool was_on = known(air().set_point_c);
   chamber.connect();
   REQUIRE(known(air().set_point_c) == was_on);
-  REQUIRE(chamber.info().model != "");
+  REQUIRE_FALSE(chamber.info().model.empty());
   for (const double target_c : {-20.0, 45.5}) {
     chamber.set_temperature(target_c);
     REQUIRE(air().set_point_c == Approx(target_c).margin(0.06));
@@ -209,7 +209,7 @@ void Session::use_chamber() {
     const ChamberReading reading = chamber.read();
     REQUIRE(reading.air_c == Approx(target_c).margin(0.2));
     REQUIRE(reading.set_point_c == Approx(target_c).margin(0.06));
-    REQUIRE(reading.alarm == "");
+    REQUIRE(reading.alarm.empty());
   }
   make_safe();
 }
@@ -222,7 +222,7 @@ void Session::use_thermometer() {
 
 void Session::use_eis_meter() {
   const std::string model = eis_meter_->identify();
-  REQUIRE(model != "");
+  REQUIRE_FALSE(model.empty());
   eis_meter_->start({.frequencies_hz = {1000, 31.6227766, 1}, .amplitude_a = 0.07});
   std::optional<Spectrum> spectrum;
   poll_until(bench, [&] { return (spectrum = eis_meter_->poll()).has_value(); });

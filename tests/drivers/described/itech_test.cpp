@@ -139,7 +139,7 @@ TEST_CASE("an emulated ITECH switches itself off", "[itech]") {
     bench.pass(3000);
     CHECK(cycler.read().alarm == "overvoltage");
     cycler.arm(kLimits, 10);
-    CHECK(cycler.read().alarm == "");
+    CHECK(cycler.read().alarm.empty());
   }
   CHECK_FALSE(bench.truth().set_point.on());
 }

@@ -73,7 +73,7 @@ TEST_CASE("EA: the guide's readings") {
   CHECK(reading.voltage_v == Approx(80.0 * 0x2620 / 52428));
   CHECK(reading.current_a == Approx(120.0 * 0x0C9B / 52428));
   CHECK(reading.output_on);
-  CHECK(reading.alarm == "");
+  CHECK(reading.alarm.empty());
   for (const std::string& request : t.peer.heard()) CHECK(request[1] == 3);
 }
 

@@ -18,7 +18,7 @@ TEST_CASE("Keithley: connecting and reading only ask, and never measure with the
   CHECK_FALSE(reading.output_on);
   CHECK_FALSE(known(reading.voltage_v));
   CHECK(reading.current_a == 0);
-  CHECK(reading.alarm == "");
+  CHECK(reading.alarm.empty());
   CHECK_FALSE(bench.cycler().info().reads_voltage_when_off);
   for (const std::string& line : bench.peer->heard()) {
     CHECK(line.ends_with("?\n"));
