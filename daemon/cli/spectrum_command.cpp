@@ -5,6 +5,7 @@
 
 #include "core/json.h"
 #include "core/text.h"
+#include "daemon/cli/impedance_text.h"
 #include "daemon/cli/inputs.h"
 #include "estimators/circuit/circuit_fit.h"
 #include "estimators/circuit/kramers_kronig.h"
@@ -81,22 +82,20 @@ void print_json(const std::vector<Sweep>& sweeps) {
   fmt::print("{}\n", to_text({{"spectra", spectra}}));
 }
 
-std::string cell(double value, int digits) { return known(value) ? fmt::format("{:.{}f}", value, digits) : "-"; }
-
 /// To the second digit of the error.
 std::string in_milliohm(const Fitted& ohm) {
   if (!ohm.determined()) return "-";
   const int digits = static_cast<int>(std::clamp(1 - std::floor(std::log10(1e3 * ohm.error)), 0.0, 5.0));
-  return cell(1e3 * ohm.value, digits) + " ± " + cell(1e3 * ohm.error, digits);
+  return number_text(1e3 * ohm.value, digits) + " ± " + number_text(1e3 * ohm.error, digits);
 }
 
 void print_table(const std::vector<Sweep>& sweeps) {
   constexpr const char* kRow = "{:>5}  {:>5}  {:>5}  {:>17}  {:>17}  {:>8}  {:<15}  {}\n";
   fmt::print(kRow, "Sweep", "SOC %", "°C", "R0 mΩ", "Rct mΩ", "Misfit %", "Circuit", "Kramers-Kronig");
   for (const auto& [number, lab, fit, check] : sweeps) {
-    fmt::print(kRow, number, cell(lab.soc_pct, 1), cell(lab.temperature_c, 1), in_milliohm(fit.r0_ohm),
-               in_milliohm(fit.charge_transfer_ohm), cell(fit.rms_residual_pct, 2), fit.fitted() ? fit.structure : "-",
-               to_string(check.verdict));
+    fmt::print(kRow, number, number_text(lab.soc_pct, 1), number_text(lab.temperature_c, 1), in_milliohm(fit.r0_ohm),
+               in_milliohm(fit.charge_transfer_ohm), number_text(fit.rms_residual_pct, 2),
+               fit.fitted() ? fit.structure : "-", to_string(check.verdict));
   }
 }
 
