@@ -17,6 +17,7 @@ struct SeriesRow {
   std::optional<int64_t> step;  ///< As the file numbers it.
   std::string step_type;        ///< The file's own word, if it has one.
   double utc_s = kUnknown;
+  std::string load;  ///< Names the step's load, if the file says that it is a repeated test pulse.
 };
 
 /// Streams a recorded time series, plain or gzip, in constant memory. Throws InputError naming line and cause.

@@ -1,0 +1,29 @@
+// The opening of each charge, which is all that a charge-based estimator may see: a whole charge refills the discharge
+// before it, and so nearly is the label.
+#pragma once
+
+#include "estimators/learned/method.h"
+
+namespace cellbench {
+
+/// The charging samples inside the window, thinned to at most `kMostPoints`. There are at least ten.
+struct ChargeTrace {
+  static constexpr size_t kMostPoints = 2048;
+
+  double window_s = kUnknown;  ///< Unknown if the window is the constant-current phase.
+  std::vector<double> time_s;  ///< Since the charge began, strictly rising. It ends early if the charge does.
+  std::vector<double> voltage_v;
+  std::vector<double> c_rate;
+  std::vector<double> temperature_c;  ///< Unknown without a sensor.
+};
+
+/// "window" and "window_s".
+std::vector<SettingSpec> charge_window_settings();
+
+/// Sets the `values` or the `flaw` of an observation.
+using ChargeReducer = std::function<void(const ChargeTrace& trace, Observation& observation)>;
+
+std::unique_ptr<Observer> make_charge_observer(const MethodSettings& settings, const EstimatorSetup& setup,
+                                               ChargeReducer reduce);
+
+}  // namespace cellbench
