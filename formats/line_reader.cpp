@@ -28,6 +28,11 @@ bool LineReader::next(std::string_view& line) {
   }
 }
 
+std::string_view LineReader::peek(size_t bytes) {
+  while (text_.size() - start_ < bytes && !exhausted_) refill();
+  return std::string_view(text_).substr(start_);
+}
+
 void LineReader::refill() {
   text_.erase(0, start_);
   start_ = 0;

@@ -17,6 +17,8 @@ class LineReader {
 
   /// False at the end of the file. `line` has no line end, and is valid until the next call.
   bool next(std::string_view& line);
+  /// What next() will give, as far as `bytes` or a little further, unless the file ends before.
+  std::string_view peek(size_t bytes);
 
   const std::string& path() const { return path_; }
   /// Of the latest line, from 1.

@@ -7,6 +7,14 @@
 
 namespace cellbench {
 
+namespace {
+
+std::unique_ptr<SeriesSource> open_source(LineReader lines) {
+  return is_pulse_table(lines) ? open_pulse_series(std::move(lines)) : open_plain_series(std::move(lines));
+}
+
+}  // namespace
+
 struct SeriesReader::Impl {
   std::string path;
   std::unique_ptr<SeriesSource> source;
@@ -40,7 +48,7 @@ struct SeriesReader::Impl {
 };
 
 SeriesReader::SeriesReader(const std::string& path)
-    : impl_(std::make_unique<Impl>(Impl{path, open_plain_series(LineReader(path))})) {}
+    : impl_(std::make_unique<Impl>(Impl{path, open_source(LineReader(path))})) {}
 
 SeriesReader::~SeriesReader() = default;
 

@@ -23,5 +23,7 @@ class SeriesSource {
 
 /// BDF in both header styles, and any table whose labels name time, voltage and current.
 std::unique_ptr<SeriesSource> open_plain_series(LineReader lines);
+bool is_pulse_table(LineReader& lines);
+std::unique_ptr<SeriesSource> open_pulse_series(LineReader lines);
 
 }  // namespace cellbench
