@@ -3,6 +3,7 @@
 #include <charconv>
 
 #include "core/document.h"
+#include "core/dwt_temperature.h"
 #include "core/text.h"
 
 namespace cellbench {
@@ -95,6 +96,8 @@ CellType read_cell(const Node& node) {
   if (const Node* trip = fields.optional("trip")) cell.trip = read_limits(*trip, cell.trip);
   cell.series = static_cast<int>(fields.integer("series", 1, 1, 500));
   cell.parallel = static_cast<int>(fields.integer("parallel", 1, 1, 1000));
+  // Only checked here: the estimator reads it from the definition that a run keeps.
+  if (const Node* table = fields.optional("dwt_temperature")) read_dwt_temperature(*table);
   fields.finish();
   check_order(cell, node);
   build_pack(cell);

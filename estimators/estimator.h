@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "core/dwt_temperature.h"
 #include "core/sample.h"
 
 namespace cellbench {
@@ -26,6 +27,7 @@ using Estimates = std::vector<Estimate>;
 struct EstimatorSetup {
   double rated_ah = 0;
   double series_count = 1;
+  std::optional<DwtTemperatureTable> dwt_temperature;  ///< The cell type's own, if it has one.
 };
 
 /// What an estimator is told about a step. It is never told what the step measured.
