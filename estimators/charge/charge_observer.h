@@ -11,11 +11,16 @@ struct ChargeTrace {
   static constexpr size_t kMostPoints = 2048;
 
   double window_s = kUnknown;  ///< Unknown if the window is the constant-current phase.
-  std::vector<double> time_s;  ///< Since the charge began, strictly rising. It ends early if the charge does.
+  /// The time since the charge before began, over the usual such time. A cell that has paused recovers capacity.
+  double lateness = 1;
+  std::vector<double> time_s;  ///< Since the charge began, without rests; strictly rising. It ends when the charge does.
   std::vector<double> voltage_v;
   std::vector<double> c_rate;
   std::vector<double> temperature_c;  ///< Unknown without a sensor.
 };
+
+/// How many of the first points have the current that the charge began with.
+size_t constant_current_points(const ChargeTrace& trace);
 
 /// "window" and "window_s".
 std::vector<SettingSpec> charge_window_settings();

@@ -1,0 +1,94 @@
+#include "estimators/learned/trained_model.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "core/text.h"
+
+namespace cellbench {
+namespace {
+
+constexpr size_t kFewestLabels = 3;
+constexpr double kMarginOfSpan = 0.1;
+constexpr double kHighestSoh = 2;
+
+/// So that a quantity that was nearly constant in training is not flagged for its noise.
+double least_margin(const std::string& name, double value) {
+  if (name.ends_with("_c")) return 3;
+  return name.ends_with("_v") ? 0.005 * std::abs(value) : 0.03 * std::abs(value);
+}
+
+void widen(std::array<double, 2>& range, double value) { range = {std::min(range[0], value), std::max(range[1], value)}; }
+
+}  // namespace
+
+TrainedModel::TrainedModel(const Method& method, ModelCard card, std::span<const ObservedCell> cells,
+                           const TrainingProgress& progress)
+    : method_(&method), card_(std::move(card)) {
+  std::vector<CellHistory> histories;
+  for (const ObservedCell& cell : cells) {
+    CellHistory history = label_history(cell);
+    TrainingCell origin = cell.origin;
+    origin.labels = std::ranges::count_if(history.labels, [](const HealthLabel& label) { return known(label.soh); });
+    if (origin.labels == 0) continue;
+    origin.until_s = cell.measurements.back().time_s;
+    card_.training.push_back(std::move(origin));
+    histories.push_back(std::move(history));
+  }
+  train(histories, progress);
+}
+
+TrainedModel::TrainedModel(const Method& method, ModelCard card, std::span<const CellHistory> histories)
+    : method_(&method), card_(std::move(card)) {
+  train(histories, [](double, const std::string&) {});
+}
+
+void TrainedModel::train(std::span<const CellHistory> histories, const TrainingProgress& progress) {
+  constexpr std::array kEmpty{kUnlimited, -kUnlimited};
+  size_t labels = 0;
+  card_.soh_range = kEmpty;
+  for (const CellHistory& history : histories) {
+    for (size_t i = 0; i < history.labels.size(); ++i) {
+      if (!known(history.labels[i].soh)) continue;
+      ++labels;
+      widen(card_.soh_range, history.labels[i].soh);
+      for (const auto& [name, value] : method_->measure(history.observations[i])) {
+        if (std::isfinite(value)) widen(card_.input_ranges.try_emplace(name, kEmpty).first->second, value);
+      }
+    }
+  }
+  if (labels < kFewestLabels) {
+    throw InputError({},
+                     fmt::format("{} needs {} or more examples with a measured capacity, and the data has {}",
+                                 card_.estimator, kFewestLabels, labels),
+                     fmt::format("It learns from {} that come before a capacity measurement.", method_->input()));
+  }
+  model_ = method_->train(histories, card_.settings, progress);
+}
+
+CheckedPrediction TrainedModel::predict(std::span<const Observation> so_far) const {
+  CheckedPrediction result{model_->predict(so_far.last(std::min(so_far.size(), model_->memory())))};
+  std::vector<std::string> notes;
+  if (!result.note.empty()) notes.push_back(result.note);
+  if (known(result.soh) && !(result.soh > 0 && result.soh < kHighestSoh)) {
+    notes.emplace_back("the model's answer is not a possible capacity");
+    result.soh = result.deviation = kUnknown;
+  }
+  std::vector<std::string> outside;
+  for (const auto& [name, value] : method_->measure(so_far.back())) {
+    const auto range = card_.input_ranges.find(name);
+    if (range == card_.input_ranges.end()) continue;
+    const auto [low, high] = range->second;
+    const double margin = std::max(kMarginOfSpan * (high - low), least_margin(name, high));
+    if (value < low - margin || value > high + margin) {
+      outside.push_back(fmt::format("{} is {:.4g} against {:.4g} to {:.4g}", name, value, low, high));
+    }
+  }
+  result.out_of_range = !outside.empty();
+  if (result.out_of_range) notes.push_back("outside the trained range: " + join(outside, " and "));
+  result.note = join(notes, "; ");
+  return result;
+}
+
+}  // namespace cellbench
