@@ -58,6 +58,8 @@ class Estimator {
 };
 
 std::vector<std::string> estimator_names();
+/// The name with underscores, since a hyphen in an expression is a minus.
+std::string expression_name(std::string estimator);
 /// Null for an unknown name.
 std::unique_ptr<Estimator> make_estimator(const std::string& name, const EstimatorSetup& setup);
 

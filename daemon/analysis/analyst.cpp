@@ -4,7 +4,8 @@
 
 namespace cellbench {
 
-Analyst::Analyst(Store& store, Journal& journal) : store_(store), journal_(journal) {
+Analyst::Analyst(Store& store, Journal& journal, double disagreement_pct)
+    : store_(store), journal_(journal), disagreement_pct_(disagreement_pct) {
   store.read([this](Database& database) {
     Rows runs = database.query(
         "SELECT id FROM runs WHERE sample_count > 0 AND 2 > (SELECT count(*) FROM saved_states "
@@ -28,10 +29,15 @@ double Analyst::latest_ah(int64_t run_id, const std::string& estimator) const {
 }
 
 StepCursor::Progress Analyst::estimate(int64_t run_id) {
-  RunAnalysis& analysis = analyses_.try_emplace(run_id, store_, run_id).first->second;
+  RunAnalysis& analysis = analyses_.try_emplace(run_id, store_, run_id, disagreement_pct_).first->second;
   const StepCursor::Progress progress = analysis.advance();
+  // Only what still holds for a cell that is still under test is worth an alarm.
+  if (progress == StepCursor::Progress::caught_up) {
+    if (const std::string found = analysis.take_disagreement(); !found.empty() && on_disagreement)
+      on_disagreement(run_id, found);
+  }
   const std::lock_guard lock(mutex_);
-  latest_ah_[run_id] = analysis.latest_ah();
+  for (const auto& [name, capacity_ah] : analysis.latest_ah()) latest_ah_[run_id][expression_name(name)] = capacity_ah;
   if (progress == StepCursor::Progress::finished) {
     analyses_.erase(run_id);
     latest_ah_.erase(run_id);

@@ -13,14 +13,16 @@ namespace cellbench {
 class Analyst final : public Task {
  public:
   /// Picks up the runs whose analysis a crash left unfinished.
-  Analyst(Store& store, Journal& journal);
+  Analyst(Store& store, Journal& journal, double disagreement_pct);
 
   /// There is something new in this run. Any thread may call these two.
   void notify(int64_t run_id, bool soon);
+  /// With underscores for the hyphens in the estimator's name, as an expression has it.
   double latest_ah(int64_t run_id, const std::string& estimator) const;
 
   /// Called on its own thread. Set before it runs.
   std::function<void(int64_t run_id, const SocCorrection& correction)> on_soc_correction;
+  std::function<void(int64_t run_id, const std::string& message)> on_disagreement;
 
   double tick(double now_s) override;
   /// Works until nothing is left, on the calling thread. Not while an executor runs this task.
@@ -34,6 +36,7 @@ class Analyst final : public Task {
 
   Store& store_;
   Journal& journal_;
+  double disagreement_pct_;
   std::map<int64_t, RunAnalysis> analyses_;
   std::map<int64_t, RunDiagnosis> diagnoses_;
   std::set<int64_t> reported_;

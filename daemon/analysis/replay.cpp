@@ -7,93 +7,28 @@
 #include <utility>
 
 #include "core/errors.h"
+#include "daemon/analysis/file_steps.h"
 #include "daemon/analysis/run_analysis.h"
 #include "daemon/store/samples.h"
 
 namespace cellbench {
 namespace {
 
-constexpr double kIdleCRate = 0.01;
-/// Recorders pause for days between steps; charge is not counted across such a time.
-constexpr double kLongestIntervalS = 1800;
-
-/// For a file without cycle numbers: a cycle is a discharge of a tenth of the capacity that follows such a charge.
-struct CycleCounter {
-  int64_t cycle = 0;
-  bool discharging = false;
-  double turned_ah = 0;
-
-  void add(double amount_ah, double rated_ah) {
-    turned_ah = std::max(0.0, turned_ah + (discharging ? amount_ah : -amount_ah));
-    if (turned_ah < 0.1 * rated_ah) return;
-    turned_ah = 0;
-    discharging = !discharging;
-    if (discharging) ++cycle;
-  }
-};
-
-/// Says, row by row, which reference a sample belongs to.
-class ReferenceFinder {
- public:
-  ReferenceFinder(const std::vector<ReferenceCapacity>& references, const SeriesRow& first_row, double rated_ah)
-      : idle_a_(kIdleCRate * rated_ah) {
-    for (const ReferenceCapacity& reference : references) {
-      if (reference.discharge_step && first_row.step) {
-        by_step_.emplace(*reference.discharge_step, &reference);
-      } else if (known(reference.time_s)) {
-        by_time_.emplace(reference.time_s, &reference);
-      } else if (reference.cycle && first_row.cycle) {
-        by_cycle_.emplace(*reference.cycle, &reference);
-      }
-    }
-  }
-
-  const ReferenceCapacity* find(const SeriesRow& row) {
-    const bool discharges = row.sample.current_a < -idle_a_;
-    if (timed_has_begun_ && !discharges) timed_ = nullptr;
-    while (!by_time_.empty() && by_time_.begin()->first <= row.sample.time_s) {
-      timed_ = by_time_.extract(by_time_.begin()).mapped();
-      timed_has_begun_ = false;
-    }
-    timed_has_begun_ |= discharges;
-    const ReferenceCapacity* found = timed_;
-    if (const auto step = by_step_.find(row.step.value_or(-1)); step != by_step_.end()) {
-      // Some testers number their steps anew in every cycle.
-      const auto [first, last] = by_step_.equal_range(step->first);
-      for (auto entry = first; entry != last; ++entry) {
-        if (!entry->second->cycle || !row.cycle || entry->second->cycle == row.cycle) found = entry->second;
-      }
-    }
-    if (const auto cycle = by_cycle_.find(row.cycle.value_or(-1)); cycle != by_cycle_.end()) found = cycle->second;
-    return found;
-  }
-
- private:
-  double idle_a_;
-  std::multimap<int64_t, const ReferenceCapacity*> by_step_;
-  std::multimap<double, const ReferenceCapacity*> by_time_;
-  std::map<int64_t, const ReferenceCapacity*> by_cycle_;
-  const ReferenceCapacity* timed_ = nullptr;
-  bool timed_has_begun_ = false;
-};
-
 class Replayer {
  public:
-  Replayer(Store& store, int64_t run_id, double rated_ah) : store_(store), run_id_(run_id), rated_ah_(rated_ah) {}
+  Replayer(Store& store, int64_t run_id, double rated_ah) : store_(store), run_id_(run_id), counter_(rated_ah) {}
 
   std::set<const ReferenceCapacity*> used;
 
   void add(SeriesRow row, const ReferenceCapacity* reference) {
     const Sample& sample = row.sample;
     const double interval_s = sample.time_s - last_.sample.time_s;
-    const bool counts = sample_count_ > 0 && interval_s <= kLongestIntervalS;
+    const bool counts = sample_count_ > 0 && interval_s <= kLongestCountedIntervalS;
     const double mean_a = (sample.current_a + last_.sample.current_a) / 2;
-    if (counts) counter_.add(mean_a * interval_s / kSecondsPerHour, rated_ah_);
-    if (!row.cycle) row.cycle = counter_.cycle;
+    counter_.count(row);
     if (reference != reference_ && used.contains(reference)) reference = nullptr;
 
-    if (sample_count_ == 0 || row.step != last_.step || row.cycle != last_.cycle || row.step_type != last_.step_type ||
-        reference != reference_) {
+    if (sample_count_ == 0 || begins_step(row, last_) || reference != reference_) {
       begin_step(row, reference);
     } else if (counts) {
       step_.measured.add(mean_a, (sample.voltage_v + last_.sample.voltage_v) / 2, interval_s);
@@ -145,6 +80,7 @@ class Replayer {
              .checkpoint = reference != nullptr ? static_cast<int64_t>(used.size()) : 0,
              .type = row.step_type,
              .text = row.step ? fmt::format("Step {} of the file", *row.step) : "",
+             .load = row.load,
              .first_sample = sample_count_,
              .start_s = row.sample.time_s,
              .start_voltage_v = row.sample.voltage_v};
@@ -159,7 +95,6 @@ class Replayer {
 
   Store& store_;
   int64_t run_id_;
-  double rated_ah_;
   Batch batch_;
   StepRecord step_;
   SeriesRow last_;
@@ -175,17 +110,11 @@ class Replayer {
 
 int64_t replay(SeriesReader& reader, const std::vector<ReferenceCapacity>& references, const RunRow& run, Store& store,
                std::vector<std::string>& warnings) {
-  for (const ReferenceCapacity& reference : references) {
-    if (reference.capacity_ah <= 2 * run.rated_ah || !reference.flag.empty()) continue;
-    throw InputError({"the capacity table", reference.line},
-                     fmt::format("{:g} Ah is more than twice the rated {:g} Ah", reference.capacity_ah, run.rated_ah),
-                     "If it is in mAh, name the column capacity_mah; else check the rating.");
-  }
   SeriesRow row;
   if (!reader.next(row)) throw InputError({run.name}, "it has no samples");
+  ReferenceFinder finder(references, row, run.rated_ah);
   int64_t run_id = 0;
   store.write([&](Database& database) { run_id = create_run(database, run); });
-  ReferenceFinder finder(references, row, run.rated_ah);
   Replayer replayer(store, run_id, run.rated_ah);
   try {
     do {

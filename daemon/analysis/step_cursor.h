@@ -6,6 +6,8 @@
 
 namespace cellbench {
 
+inline bool ran_whole(const StepRecord& step) { return step.ended_by != "skipped" && step.ended_by != "stopped"; }
+
 /// Walks through a run's committed steps and their samples, a bounded amount at a time.
 struct StepCursor {
   enum class Progress { more, caught_up, finished };

@@ -37,7 +37,8 @@ Bench::Bench(const RackConfig& config, const Devices& devices, Store& store, con
       store_(store),
       clock_(clock),
       journal_(store, clock, with_rack_settings(std::move(options.journal), config)),
-      analyst_(store, journal_),
+      analyst_(store, journal_, config.health.disagreement_pct),
+      trainer_(store, journal_, clock),
       rack_(config, devices,
             {.clock = clock,
              .sink = journal_,
@@ -56,6 +57,14 @@ Bench::Bench(const RackConfig& config, const Devices& devices, Store& store, con
              .soc_correction_pct = found.correction_pct,
              .counted_since_s = found.counted_since_s});
   };
+  analyst_.on_disagreement = [this, health = config.health](int64_t run_id, const std::string& message) {
+    journal_.submit({.run_id = run_id,
+                     .source = existing_run(run_id).channel,
+                     .events = {{{"estimators_disagree", message, Severity::alarm}, clock_.utc_s()}},
+                     .urgent = true});
+    if (!health.checkpoint_on_disagreement) return;
+    command({.kind = Command::Kind::checkpoint, .run_id = run_id, .argument = "capacity", .asker = "the health watch"});
+  };
   executor.add("store", journal_);
   executor.add("analysis", analyst_);
   if (options.resumes_runs) restore();
@@ -67,6 +76,7 @@ void Bench::restore() {
     channel.restore(
         store_.read([&](Database& database) { return saved_state(database, Channel::key_of(channel.name())); }));
   }
+  trainer_.resume();
   for (const RunRow& row : store_.read(unfinished_runs)) {
     try {
       restore_run(row);
@@ -221,6 +231,7 @@ void Bench::emergency_stop(const Done& done) {
 }
 
 bool Bench::save_and_close() {
+  trainer_.stop();
   journal_.log({"daemon_stopped", "cellbench has stopped"});
   return journal_.flush();
 }

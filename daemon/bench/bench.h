@@ -1,6 +1,7 @@
 #pragma once
 
 #include "daemon/analysis/analyst.h"
+#include "daemon/learning/trainer.h"
 #include "daemon/rack/rack.h"
 
 namespace cellbench {
@@ -47,6 +48,7 @@ class Bench {
   Store& store() { return store_; }
   Journal& journal() { return journal_; }
   Analyst& analyst() { return analyst_; }
+  Trainer& trainer() { return trainer_; }
   const Clock& clock() const { return clock_; }
   const std::string& name() const { return name_; }
 
@@ -61,6 +63,7 @@ class Bench {
   const Clock& clock_;
   Journal journal_;
   Analyst analyst_;
+  Trainer trainer_;
   Rack rack_;
   std::set<int64_t> stranded_;  ///< Runs that no channel could take back. Fixed once the bench is made.
   std::mutex submit_mutex_;

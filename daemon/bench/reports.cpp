@@ -43,7 +43,8 @@ const std::map<std::string, Listing>& run_tables() {
       {"estimates",
        {"id",
         "id, estimator, time_s, cycle, capacity_ah, 100 * capacity_ah / (SELECT rated_ah FROM runs WHERE "
-        "runs.id = run_id) AS soh_pct, uncertainty_ah, note, details AS 'details:json' FROM estimates"}},
+        "runs.id = run_id) AS soh_pct, uncertainty_ah, capacity_ah - 1.6449 * uncertainty_ah AS low_ah, "
+        "capacity_ah + 1.6449 * uncertainty_ah AS high_ah, note, details AS 'details:json' FROM estimates"}},
       {"dva",
        {"step",
         "step, cycle, nullif(checkpoint, 0) AS checkpoint, start_s, peak_soc_pct, result AS 'result:json' FROM dva"}},

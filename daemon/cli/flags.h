@@ -69,6 +69,7 @@ struct Arguments;
 // Each file of flags adds its commands. The values live until the program ends.
 void add_rack_commands(Subcommand root, Arguments& arguments);
 void add_data_commands(Subcommand root, Arguments& arguments);
+void add_learning_commands(Subcommand root);
 void add_file_commands(Subcommand root, Subcommand estimate, Arguments& arguments);
 
 }  // namespace cellbench

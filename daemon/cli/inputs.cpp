@@ -55,18 +55,23 @@ CellType load_cell(const std::string& name_or_path) {
 
 Node load_protocol(const std::string& path) { return to_native_protocol(load_document(path)); }
 
-Environment load_environment(const Arguments& arguments) {
-  Environment environment{.cell = load_cell(arguments.cell), .parameters = {.kind = Node::Kind::object}};
-  for (const std::string& setting : arguments.parameters) {
+Node parse_assignments(const std::vector<std::string>& assignments) {
+  Node values{.kind = Node::Kind::object};
+  for (const std::string& setting : assignments) {
     const size_t equals = setting.find('=');
     if (equals == std::string::npos) throw InputError({"--set"}, fmt::format("\"{}\" is not NAME=VALUE", setting));
     Node value{.kind = Node::Kind::text,
                .key = std::string(trim(setting.substr(0, equals))),
                .text = setting.substr(equals + 1)};
     value.place = {"--set " + value.key};
-    if (environment.parameters.find(value.key) != nullptr) value.fail("this is given twice");
-    environment.parameters.children.push_back(std::move(value));
+    if (values.find(value.key) != nullptr) value.fail("this is given twice");
+    values.children.push_back(std::move(value));
   }
+  return values;
+}
+
+Environment load_environment(const Arguments& arguments) {
+  Environment environment{.cell = load_cell(arguments.cell), .parameters = parse_assignments(arguments.parameters)};
   environment.load_file = [](const std::string& name, FileKind kind, const Place& place) {
     const std::string path = (fs::path(place.source).parent_path() / name).string();
     std::error_code ignored;

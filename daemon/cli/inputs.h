@@ -19,6 +19,8 @@ std::optional<Node> load_unless_built_in(const std::string& name, const std::vec
 CellType load_cell(const std::string& name_or_path);
 /// In any format that can be imported.
 Node load_protocol(const std::string& path);
+/// The values of --set, each NAME=VALUE, as an object of texts.
+Node parse_assignments(const std::vector<std::string>& assignments);
 /// The cell and the parameters from the flags, with files looked for beside the protocol.
 Environment load_environment(const Arguments& arguments);
 

@@ -96,6 +96,12 @@ void await(const std::function<void(Bench::Done)>& start) {
   if (std::string refusal = outcome.get(); !refusal.empty()) throw HttpError{409, std::move(refusal)};
 }
 
+int64_t Call::id() const {
+  int64_t value = 0;
+  const char* end = argument.data() + argument.size();
+  return std::from_chars(argument.data(), end, value).ptr == end ? value : 0;
+}
+
 Node Call::body() const {
   return parse_document(trim(request.body).empty() ? "{}" : decode_text(request.body, "the request"), "the request");
 }
@@ -141,6 +147,7 @@ Api::Api(Bench& of_bench, const Auth& auth, ApiOptions options)
   add_run_routes(*this);
   add_result_routes(*this);
   add_cell_routes(*this);
+  add_health_routes(*this);
 }
 
 bool Api::is_urgent(const Request& request) { return request.target.starts_with("/api/v1/emergency-stop"); }

@@ -14,6 +14,8 @@ struct Call {
   std::string argument;  ///< What stood at the route's {name}.
   std::map<std::string, std::string> query;
 
+  /// The argument as an id; zero, which nothing has, if it is not a number.
+  int64_t id() const;
   /// An empty body is an empty object.
   Node body() const;
   double number(const std::string& name, double fallback, double min = -kUnlimited, double max = kUnlimited) const;
@@ -65,6 +67,7 @@ void add_rack_routes(Api& api);
 void add_run_routes(Api& api);
 void add_result_routes(Api& api);
 void add_cell_routes(Api& api);
+void add_health_routes(Api& api);
 /// In Prometheus's text format.
 std::string metrics_text(Bench& bench);
 /// A built-in type's name, or a definition.

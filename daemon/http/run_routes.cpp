@@ -1,7 +1,6 @@
 // Starting runs and steering them.
 #include <fmt/format.h>
 
-#include <charconv>
 #include <thread>
 
 #include "core/json.h"
@@ -126,10 +125,8 @@ void add_waiting_reason(Bench& bench, Json& run) {
 }  // namespace
 
 int64_t existing_run_id(Bench& bench, const Call& call) {
-  int64_t id = 0;
-  const char* end = call.argument.data() + call.argument.size();
-  const bool is_number = std::from_chars(call.argument.data(), end, id).ptr == end;
-  if (!is_number || !bench.store().read([&](Database& database) { return find_run(database, id).has_value(); })) {
+  const int64_t id = call.id();
+  if (!bench.store().read([&](Database& database) { return find_run(database, id).has_value(); })) {
     throw HttpError{404, "there is no run " + call.argument};
   }
   return id;

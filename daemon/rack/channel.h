@@ -67,6 +67,7 @@ struct Command {
   /// Called with the reason if it is refused, and with nothing once its effect is on disk.
   std::function<void(const std::string& refusal)> done;
   bool overtaken = false;
+  std::string asker = "an operator";  ///< Of a checkpoint, for the log.
   double soc_correction_pct = 0;
   double counted_since_s = 0;  ///< When the state of charge was off by that much.
 };

@@ -153,7 +153,7 @@ std::string Channel::obey(Command& command, ActiveRun& run) {
     const bool now = command.kind == Kind::checkpoint_now && !run.engine.state().in_checkpoint;
     if (now) run.engine.set_step_aside();
     if (run.engine.phase() != Engine::Phase::active) release(run);
-    run.log({"checkpoint_requested", fmt::format("an operator asked for a {} checkpoint {}", command.argument,
+    run.log({"checkpoint_requested", fmt::format("{} asked for a {} checkpoint {}", command.asker, command.argument,
                                                  now ? "now" : "after what is in progress")});
   }
   run.collect();

@@ -138,7 +138,10 @@ ChannelAbilities Channel::abilities() const {
     abilities.max_eis_voltage_v = wiring_.eis->info().max_voltage_v;
     abilities.max_eis_amplitude_a = wiring_.eis->info().max_amplitude_a;
   }
-  for (const std::string& estimator : estimator_names()) abilities.outside_signals.push_back("estimate." + estimator);
+  for (const std::string& estimator : estimator_names()) {
+    abilities.outside_signals.push_back("estimate." + expression_name(estimator));
+  }
+  abilities.outside_signals.emplace_back("estimate.fused");
   for (const auto& input : now.signals) abilities.outside_signals.push_back(input.first);
   return abilities;
 }

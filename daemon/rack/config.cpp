@@ -100,6 +100,13 @@ void read_recovery(const Node& node, RecoverySettings& settings) {
   fields.finish();
 }
 
+void read_health(const Node& node, HealthSettings& health) {
+  Fields fields(node);
+  health.disagreement_pct = fields.number("disagreement_pct", health.disagreement_pct, 0.01, 100);
+  health.checkpoint_on_disagreement = fields.flag("checkpoint_on_disagreement", health.checkpoint_on_disagreement);
+  fields.finish();
+}
+
 void read_storage(const Node& node, StorageSettings& settings) {
   Fields fields(node);
   settings.pause_free_bytes = 1e6 * fields.number("pause_free_mb", settings.pause_free_bytes / 1e6, 1);
@@ -170,6 +177,7 @@ RackConfig read_rack(const Node& document) {
   section("recovery", [&](const Node& node) { read_recovery(node, rack.recovery); });
   section("storage", [&](const Node& node) { read_storage(node, rack.storage); });
   section("alerts", [&](const Node& node) { rack.alerts = read_alert_settings(node); });
+  section("health", [&](const Node& node) { read_health(node, rack.health); });
   check_sharing(rack, problems);
   problems.attempt([&] { fields.finish(); });
   problems.throw_if_any();

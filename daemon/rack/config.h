@@ -58,6 +58,11 @@ struct ChamberSettings {
   double turn_s = 86400;     ///< How long a temperature is kept while another run wants a different one.
 };
 
+struct HealthSettings {
+  double disagreement_pct = 3;  ///< Of the rated capacity: estimators that differ by more raise an alarm.
+  bool checkpoint_on_disagreement = false;
+};
+
 struct RackConfig {
   std::string name;
   std::map<std::string, Node> devices;
@@ -66,6 +71,7 @@ struct RackConfig {
   RecoverySettings recovery;
   StorageSettings storage;
   AlertSettings alerts;
+  HealthSettings health;
   bool emulated = false;  ///< Its instruments are played by `cellbench emulate`, so its runs are marked simulated.
 };
 

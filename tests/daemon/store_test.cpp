@@ -126,7 +126,7 @@ TEST_CASE("the store uses WAL and has a version") {
     REQUIRE(mode.next());
     CHECK(mode.text(0) == "wal");
     CHECK(database.integer("PRAGMA synchronous") == 2);
-    CHECK(database.integer("PRAGMA user_version") == 3);
+    CHECK(database.integer("PRAGMA user_version") == 4);
   });
 }
 

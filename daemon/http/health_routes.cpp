@@ -1,0 +1,165 @@
+// A run's health, and the models that estimate it.
+#include <fmt/format.h>
+
+#include "core/json.h"
+#include "core/text.h"
+#include "daemon/analysis/health_report.h"
+#include "daemon/http/run_lookup.h"
+#include "daemon/store/models.h"
+#include "estimators/learned/methods.h"
+#include "estimators/learned/model_file.h"
+
+namespace cellbench {
+namespace {
+
+Response run_health(Bench& bench, const Call& call) {
+  const int64_t id = existing_run_id(bench, call);
+  EndOfLifeThreshold threshold;
+  threshold.pct = call.number("end_of_life_pct", threshold.pct, 1, 150);
+  if (const auto of = call.query.find("of"); of != call.query.end()) {
+    const Node given{.kind = Node::Kind::text, .place = {"the query", 0, "of"}, .text = of->second};
+    threshold.of_initial = given.as_choice({"rated", "initial"}) == 1;
+  }
+  return json_response(
+      bench.store().read([&](Database& database) { return describe_health(database, id, threshold); }));
+}
+
+Json describe_methods() {
+  Json list = Json::array();
+  for (const std::string& name : method_names()) {
+    Json settings = Json::array();
+    for (const SettingSpec& spec : find_method(name)->settings()) {
+      Json& one = settings.emplace_back(Json{{"name", spec.name}, {"default", spec.fallback}, {"help", spec.help}});
+      one.update(spec.choices.empty() ? Json{{"min", spec.min}, {"max", spec.max}} : Json{{"choices", spec.choices}});
+    }
+    list.push_back({{"estimator", name}, {"input", find_method(name)->input()}, {"settings", settings}});
+  }
+  return list;
+}
+
+/// The one with that id, or a page of all if it is negative.
+Json trainings(Bench& bench, int64_t id, const Page& page = {}) {
+  // Before the rows, so that a job that ends in between does not show as not begun.
+  const Trainer::Status status = bench.trainer().status();
+  Json rows = bench.store().read([&](Database& database) {
+    return database
+        .query(
+            "SELECT id, created_utc_s, request AS 'request:json', state, reason, model_id FROM trainings "
+            "WHERE (?1 < 0 OR id = ?1) AND id > ?2 ORDER BY id LIMIT ?3",
+            id, page.after, page.limit)
+        .to_json();
+  });
+  for (Json& row : rows) {
+    const bool current = row["id"] == status.job_id && row["state"] == "running";
+    row["fraction"] = current ? status.fraction : row["state"] == "completed" ? 1 : 0;
+    row["activity"] = current ? status.activity : "";
+  }
+  return rows;
+}
+
+Json models(Bench& bench, int64_t id, const Page& page = {}) {
+  Json cards = Json::array();
+  bench.store().read([&](Database& database) {
+    Rows rows = database.query("SELECT id, card FROM models WHERE (?1 < 0 OR id = ?1) AND id > ?2 ORDER BY id LIMIT ?3",
+                               id, page.after, page.limit);
+    while (rows.next()) cards.emplace_back(Json::parse(rows.bytes(1)))["id"] = rows.integer(0);
+  });
+  return cards;
+}
+
+Json existing(Json (*list)(Bench&, int64_t, const Page&), const char* noun, Bench& bench, const Call& call) {
+  const Json found = list(bench, std::max<int64_t>(call.id(), 0), {});
+  if (found.empty()) throw HttpError{404, fmt::format("there is no {} {}", noun, call.argument)};
+  return found[0];
+}
+
+Response created(const Json& body, const char* collection, int status) {
+  Response response = json_response(body, status);
+  response.headers.emplace_back("Location", fmt::format("/api/v1/{}/{}", collection, body["id"].get<int64_t>()));
+  return response;
+}
+
+Response upload_model(Bench& bench, const Call& call) {
+  TrainedModel model = model_from_text(call.request.body, "the request");
+  if (call.query.contains("cell")) model.set_cell(std::string(trim(call.query.at("cell"))));
+  const ModelRow row(model);
+  int64_t id = 0;
+  bench.store().write([&](Database& database) { id = add_model(database, row); });
+  bench.journal().log(
+      {"model_added", fmt::format("an operator gave {} a model for {}", row.card.estimator, row.card.cell)});
+  return created(models(bench, id).at(0), "models", 201);
+}
+
+void add_training_routes(Api& api) {
+  Bench& bench = api.bench;
+  api.add({"GET", "/estimators", "The estimators that can be trained, with their settings",
+           [](const Call&) { return json_response(describe_methods()); }});
+  api.add({"POST",
+           "/trainings",
+           "Train a model on stored runs: {estimator, runs, settings, cell}",
+           [&](const Call& call) {
+             return created(trainings(bench, bench.trainer().submit(call.body())).at(0), "trainings", 202);
+           },
+           {},
+           202});
+  api.add({"GET",
+           "/trainings",
+           "The training jobs",
+           [&](const Call& call) { return json_response(trainings(bench, -1, call.page())); },
+           {"after", "limit"}});
+  api.add({"GET", "/trainings/{id}", "A training job, with its progress",
+           [&](const Call& call) { return json_response(existing(trainings, "training", bench, call)); }});
+  api.add({"POST", "/trainings/{id}/cancel", "Call a training off", [&](const Call& call) {
+             bench.trainer().cancel(call.id());
+             const Json job = existing(trainings, "training", bench, call);
+             if (job["state"] != "cancelled")
+               throw HttpError{409, "the training has " + job["state"].get<std::string>()};
+             return json_response(job);
+           }});
+}
+
+void add_model_routes(Api& api) {
+  Bench& bench = api.bench;
+  api.add({"GET",
+           "/models",
+           "The models' cards. Runs use the newest of each estimator for their cell type",
+           [&](const Call& call) { return json_response(models(bench, -1, call.page())); },
+           {"after", "limit"}});
+  api.add({"POST",
+           "/models",
+           "Add a model file, which is the request's body",
+           [&](const Call& call) { return upload_model(bench, call); },
+           {"cell"},
+           201});
+  api.add({"GET", "/models/{id}", "A model's card",
+           [&](const Call& call) { return json_response(existing(models, "model", bench, call)); }});
+  api.add(
+      {"GET", "/models/{id}/file", "A model's file", [&](const Call& call) {
+         existing(models, "model", bench, call);
+         return Response{
+             .body = bench.store().read([&](Database& database) { return read_model_file(database, call.id()); }),
+             .headers = {{"Content-Disposition", fmt::format("attachment; filename=\"model-{}.json\"", call.id())}}};
+       }});
+  api.add({"DELETE", "/models/{id}", "Delete a model; runs give it up at their next cycle", [&](const Call& call) {
+             const Json card = existing(models, "model", bench, call);
+             bench.store().write(
+                 [&](Database& database) { database.run("DELETE FROM models WHERE id = ?", call.id()); });
+             bench.journal().log({"model_deleted", fmt::format("an operator deleted model {}", call.id())});
+             return json_response(card);
+           }});
+}
+
+}  // namespace
+
+void add_health_routes(Api& api) {
+  Bench& bench = api.bench;
+  api.add({"GET",
+           "/runs/{id}/health",
+           "The fused state of health and the remaining life, with 90 % intervals",
+           [&](const Call& call) { return run_health(bench, call); },
+           {"end_of_life_pct", "of"}});
+  add_training_routes(api);
+  add_model_routes(api);
+}
+
+}  // namespace cellbench
