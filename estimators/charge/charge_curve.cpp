@@ -14,19 +14,25 @@ constexpr size_t kRememberedCharges = 8;
 constexpr size_t kMostRates = 8;
 constexpr size_t kFewestExamples = 3;
 /// Aging raises the early voltage by a millivolt or two a cycle.
-constexpr double kPartFullRiseV = 0.03;
+constexpr double kPartFullRiseV = 0.02;
+constexpr double kPartFullCharge = 0.035;
 
 double rate_distance(double c_rate, double other) { return std::abs(std::log(c_rate / other)); }
 bool same_rate(double c_rate, double other) { return rate_distance(c_rate, other) < 0.1; }
 
-/// Whether the last of `recent` began at a higher voltage than those before it.
+/// Whether the last of `recent` began higher than those before it, and so got further or took less. A cell that has
+/// merely cooled down begins higher too.
 bool began_part_full(std::span<const Observation> recent) {
   const std::vector<float>& now = recent.back().values;
-  std::vector<double> earlier_v;
-  for (const Observation& earlier : recent.first(recent.size() - 1)) {
-    if (same_rate(earlier.values[F::c_rate], now[F::c_rate])) earlier_v.push_back(earlier.values[F::voltage_at_300_s]);
-  }
-  return now[F::voltage_at_300_s] > quantile_of(earlier_v, 0.75) + kPartFullRiseV;
+  const auto rise = [&](size_t feature) {
+    std::vector<double> values;
+    for (const Observation& earlier : recent.first(recent.size() - 1)) {
+      if (same_rate(earlier.values[F::c_rate], now[F::c_rate])) values.push_back(earlier.values[feature]);
+    }
+    return now[feature] - quantile_of(values, 0.5);
+  };
+  return rise(F::voltage_at_300_s) > kPartFullRiseV &&
+         (rise(F::charge) < -kPartFullCharge || rise(F::top_voltage_v) > kPartFullRiseV);
 }
 
 class ChargeCurveModel final : public Model {
@@ -85,7 +91,8 @@ class ChargeCurve final : public Method {
 
   std::vector<SettingSpec> settings() const override {
     std::vector<SettingSpec> specs = charge_window_settings();
-    specs.push_back({"features", "all", "\"charge\" is the baseline: a line in the window's charge", {"all", "charge"}});
+    specs.push_back(
+        {"features", "all", "\"charge\" is the baseline: a line in the window's charge", {"all", "charge"}});
     return specs;
   }
 

@@ -34,7 +34,8 @@ std::vector<double> running_integral(std::span<const double> xs, std::span<const
 
 std::vector<double> running_maximum(std::span<const double> values, double sign) {
   std::vector<double> highest;
-  for (const double value : values) highest.push_back(std::max(sign * value, highest.empty() ? -kUnlimited : highest.back()));
+  for (const double value : values)
+    highest.push_back(std::max(sign * value, highest.empty() ? -kUnlimited : highest.back()));
   return highest;
 }
 
@@ -65,7 +66,6 @@ void reduce_to_features(const ChargeTrace& trace, Observation& observation) {
 
   std::vector<double> f(F::kCount, kUnknown);
   f[F::charge] = charges.back();
-  f[F::charge_squared] = charges.back() * charges.back();
   f[F::constant_current_charge] = top_charge;
   f[F::tail_charge] = tail_charge(trace, constant);
   const double last_stretch_s = std::min(kEndMeanS, end_s - times_s[0]);

@@ -9,7 +9,6 @@ namespace cellbench {
 struct ChargeFeature {
   enum : size_t {
     charge,
-    charge_squared,
     constant_current_charge,
     tail_charge,  ///< What a current that goes on tapering exponentially will still bring.
     end_c_rate,
@@ -21,8 +20,8 @@ struct ChargeFeature {
     charge_in_top_100_mv,
     charge_in_top_200_mv,
     charge_in_top_300_mv,
-    pause,                 ///< The logarithm of how late the charge came; zero for one on time.
-    taper_to_80_pct,       ///< The charge at constant voltage until the current has fallen to this.
+    pause,            ///< The logarithm of how late the charge came; zero for one on time.
+    taper_to_80_pct,  ///< The charge at constant voltage until the current has fallen to this.
     taper_to_55_pct,
     taper_to_35_pct,
     c_rate,

@@ -20,9 +20,11 @@ constexpr size_t kMostFolds = 5;
 constexpr size_t kFoldsOfOneCell = 3;
 constexpr size_t kExamplesForAnInput = 6;
 constexpr double kSurprisingDeviations = 3;
+/// Those experts are scored only on the charges that pass their voltages, which flatters them.
+constexpr double kHandicapBetweenVoltages = 1.5;
 
 constexpr const char* kFeatureNames[] = {"charge",
-                                         "charge squared",
+
                                          "charge at constant current",
                                          "extrapolated tail",
                                          "final current",
@@ -121,18 +123,18 @@ ChargeRateModel::ChargeRateModel(std::span<const ChargeExample> examples, bool c
     if (example.part_full) forget_start(rows.back().inputs);
   }
   if (charge_only) {
-    from_start_ = Committee(rows, {{F::charge}});
+    from_start_ = Committee(rows, {{F::charge}}, cells.size());
     return;
   }
   // Interpolated labels add no freedom, except where the checkpoints follow charges at another current.
   const size_t freedom = measured.empty() ? 2 : measured.size() - 1;
   const size_t most_inputs = std::max<size_t>(1, std::min(examples.size() / kExamplesForAnInput, freedom));
-  from_start_ = Committee(rows, candidates_from_start(most_inputs));
+  from_start_ = Committee(rows, candidates_from_start(most_inputs), cells.size());
   const Candidates spans = candidates_between_voltages(most_inputs);
-  between_voltages_ = Committee(rows, spans);
+  between_voltages_ = Committee(rows, spans, cells.size());
   for (CommitteeExample& row : rows) row.target = row.inputs[F::voltage_at_300_s];
   std::erase_if(rows, [](const CommitteeExample& row) { return !known(row.target); });
-  start_voltage_ = Committee(rows, spans);
+  start_voltage_ = Committee(rows, spans, cells.size());
 }
 
 ChargeRateModel::ChargeRateModel(const Json& saved)
@@ -143,7 +145,8 @@ ChargeRateModel::ChargeRateModel(const Json& saved)
       from_start_(saved.at("from_start"), kInputCount),
       between_voltages_(saved.at("between_voltages"), kInputCount),
       start_voltage_(saved.at("start_voltage"), kInputCount) {
-  if (levels_v_.size() != kLevels || !(c_rate_ > 0)) throw std::runtime_error("its voltage levels or current are wrong");
+  if (levels_v_.size() != kLevels || !(c_rate_ > 0))
+    throw std::runtime_error("its voltage levels or current are wrong");
 }
 
 Json ChargeRateModel::save() const {
@@ -182,7 +185,8 @@ Prediction ChargeRateModel::predict(std::span<const float> features, bool part_f
   part_full = part_full || (too_little + too_high > 2 * kSurprisingDeviations && std::min(too_little, too_high) > 1);
   const bool early = ended_early(features);
   if (!early && !part_full) {
-    const Opinion pooled = pool_opinions(std::array{counted, between});
+    const Opinion humbled{between.value, between.deviation, kHandicapBetweenVoltages * between.record};
+    const Opinion pooled = pool_opinions(std::array{counted, humbled});
     return {pooled.value, pooled.deviation, known(pooled.value) ? "" : "the charge is unlike those trained on"};
   }
   return {between.value, between.deviation,
@@ -204,7 +208,8 @@ Json ChargeRateModel::summary() const {
     }
     return {{"inputs", names}, {"left_out_rmse_pct", 100 * std::sqrt(expert.left_out_variance)}};
   };
-  return {{"c_rate", c_rate_}, {"best_from_start", best(from_start_)}, {"best_between_voltages", best(between_voltages_)}};
+  return {
+      {"c_rate", c_rate_}, {"best_from_start", best(from_start_)}, {"best_between_voltages", best(between_voltages_)}};
 }
 
 }  // namespace cellbench

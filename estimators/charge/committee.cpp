@@ -16,9 +16,11 @@ namespace {
 
 using Examples = std::vector<const CommitteeExample*>;
 
-/// The prior on a slope, for inputs in volts or in fractions of the capacity: one that hardly varies counts for nothing.
+/// The prior on a slope, for inputs in volts or in fractions of the capacity: one that hardly varies counts for
+/// nothing.
 constexpr double kAbsolutePenalty = 1e-6;
 constexpr double kRelativePenalty = 1e-4;
+
 /// Neighbouring cycles err alike, so a cell's hundreds of examples are worth about this many independent ones.
 constexpr double kIndependentExamples = 30;
 constexpr double kLeastVariance = 1e-8;
@@ -87,23 +89,24 @@ std::vector<double> left_out_values(std::span<const CommitteeExample> all, const
 
 Opinion pool_opinions(std::span<const Opinion> opinions) {
   double least = kUnlimited;
-  for (const Opinion& opinion : opinions) least = known(opinion.value) ? std::min(least, opinion.deviation) : least;
+  for (const Opinion& opinion : opinions) least = known(opinion.value) ? std::min(least, opinion.record) : least;
   double weights = 0;
   double sum = 0;
   double squares = 0;
   for (const Opinion& opinion : opinions) {
     if (!known(opinion.value)) continue;
-    const double weight = std::pow(opinion.deviation / least, 2 * kWeightPower);
+    const double weight = std::pow(opinion.record / least, 2 * kWeightPower);
     weights += weight;
     sum += weight * opinion.value;
     squares += weight * (opinion.deviation * opinion.deviation + opinion.value * opinion.value);
   }
   if (!(weights > 0)) return {};
   const double mean = sum / weights;
-  return {mean, std::sqrt(std::max(squares / weights - mean * mean, kLeastVariance))};
+  return {mean, std::sqrt(std::max(squares / weights - mean * mean, kLeastVariance)), least};
 }
 
-Committee::Committee(std::span<const CommitteeExample> examples, const std::vector<std::vector<size_t>>& candidates) {
+Committee::Committee(std::span<const CommitteeExample> examples, const std::vector<std::vector<size_t>>& candidates,
+                     size_t cell_count) {
   std::vector<std::vector<Opinion>> left_out(examples.size());
   for (const std::vector<size_t>& inputs : candidates) {
     Examples usable;
@@ -120,7 +123,8 @@ Committee::Committee(std::span<const CommitteeExample> examples, const std::vect
     Expert& expert = experts_.emplace_back(fit(usable, inputs));
     // The best of many experts on a handful of examples is partly lucky.
     expert.left_out_variance = (squares / count + kLeastVariance) * (1 + 6 / count);
-    for (size_t i = 0; i < values.size(); ++i) left_out[i].push_back({values[i], std::sqrt(expert.left_out_variance)});
+    const double record = std::sqrt(expert.left_out_variance);
+    for (size_t i = 0; i < values.size(); ++i) left_out[i].push_back({values[i], record, record});
   }
   std::ranges::stable_sort(experts_, {}, &Expert::left_out_variance);
 
@@ -132,6 +136,7 @@ Committee::Committee(std::span<const CommitteeExample> examples, const std::vect
   if (misses.size() >= kFewestToCalibrate) {
     deviation_scale_ = std::clamp(quantile_of(misses, 0.9) / kDeviationsFor90Pct, 0.4, 2.0);
   }
+  deviation_scale_ *= std::sqrt(1 + 1 / static_cast<double>(cell_count));
 }
 
 Committee::Committee(const Json& saved, size_t input_count)
@@ -151,10 +156,11 @@ Opinion Committee::ask(std::span<const double> inputs) const {
   std::vector<Opinion> opinions;
   for (const Expert& expert : experts_) {
     const double value = value_of(expert, inputs);
-    if (known(value)) opinions.push_back({value, std::sqrt(expert.left_out_variance * (1 + leverage_of(expert, inputs)))});
+    const double record = std::sqrt(expert.left_out_variance);
+    if (known(value)) opinions.push_back({value, record * std::sqrt(1 + leverage_of(expert, inputs)), record});
   }
   const Opinion pooled = pool_opinions(opinions);
-  return {pooled.value, pooled.deviation * deviation_scale_};
+  return {pooled.value, pooled.deviation * deviation_scale_, pooled.record};
 }
 
 Json Committee::save() const { return {{"experts", experts_}, {"deviation_scale", deviation_scale_}}; }

@@ -14,6 +14,7 @@ namespace cellbench {
 struct Opinion {
   double value = kUnknown;
   double deviation = kUnknown;
+  double record = kUnknown;  ///< The error on left-out data, which sets its weight.
 };
 
 struct CommitteeExample {
@@ -34,8 +35,10 @@ class Committee {
   };
 
   Committee() = default;
-  /// An expert for each of `candidates` that enough examples have the inputs for.
-  Committee(std::span<const CommitteeExample> examples, const std::vector<std::vector<size_t>>& candidates);
+  /// An expert for each of `candidates` that enough examples have the inputs for. The fewer the cells, the wider its
+  /// intervals.
+  Committee(std::span<const CommitteeExample> examples, const std::vector<std::vector<size_t>>& candidates,
+            size_t cell_count);
   /// Throws if `saved` is not a committee on `input_count` inputs.
   Committee(const nlohmann::json& saved, size_t input_count);
 

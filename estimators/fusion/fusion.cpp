@@ -2,6 +2,7 @@
 
 #include "core/json.h"
 #include "estimators/scoring/scoring.h"
+#include "estimators/signal/statistics.h"
 
 namespace cellbench {
 namespace {
@@ -17,7 +18,10 @@ constexpr double kPriorWeight = 0.5;
 /// Steeper than inverse variance, because the members' errors are far from independent.
 constexpr double kWeightPower = -2;
 constexpr size_t kTrendCheckpoints = 3;
-constexpr int64_t kAnchoringCycles = 5;
+constexpr double kAnchoringCycles = 5;
+constexpr double kJitterPace = 0.3;
+/// Of the variance that a member claims, what its offset gains from one checkpoint to the next.
+constexpr double kDriftShare = 0.25;
 constexpr double kSurprisingDeviations = 3;
 constexpr const char* kTrend = "trend";
 
@@ -38,19 +42,36 @@ struct Record {
 };
 CELLBENCH_JSON(Record, squares, weight)
 
+/// What is taken off a member's estimates.
+struct Offset {
+  double offset = 0;
+  double variance = kUnknown;
+};
+CELLBENCH_JSON(Offset, offset, variance)
+
 struct Member {
   double soh = kUnknown;  ///< As it said; unknown if it has not spoken since the last checkpoint.
   int64_t cycle = 0;
   double deviation = kUnknown;
   double usual_deviation = kUnknown;
-  double offset = 0;
-  double offset_weight = 0;
+  double previous_soh = kUnknown;
+  double jitter = 0;  ///< The recent mean square of its moves from one estimate to the next.
+  Offset anchor;
+  // What goes into the anchor at the last checkpoint.
+  Offset before;
+  double anchoring_jitter = 0;
+  double error_before = kUnknown;
+  double error_after = 0;
+  double weight_after = 0;
   Record record;
 
+  double anchored_soh() const { return soh - anchor.offset; }
+  double claimed_variance() const { return std::pow(known(deviation) ? deviation / doubt() : kUnprovenDeviation, 2); }
   /// Above 1 if it is less sure than it usually is.
   double doubt() const { return deviation > usual_deviation ? deviation / usual_deviation : 1; }
 };
-CELLBENCH_JSON(Member, soh, cycle, deviation, usual_deviation, offset, offset_weight, record)
+CELLBENCH_JSON(Member, soh, cycle, deviation, usual_deviation, previous_soh, jitter, anchor, before, anchoring_jitter,
+               error_before, error_after, weight_after, record)
 
 struct Voice {
   std::string name;
@@ -98,16 +119,26 @@ struct Fusion::State {
     return soh + fade_per_cycle() * static_cast<double>(to_cycle - from_cycle);
   }
 
-  /// Against the first estimates after a checkpoint, not the last before it: an estimator may have learnt from it.
+  /// A Kalman step, done again as each estimate just after the checkpoint comes in. Only those show what a member has
+  /// learnt from it. A steady member is moved all the way; one that is jumping about, as the capacity itself does after
+  /// a pause, keeps more of its earlier offset.
   void anchor(Member& member, bool is_first) const {
     if (sohs.empty()) return;
-    const double since = std::max(0.0, static_cast<double>(member.cycle) - cycles.back());
+    const double since = std::max(1.0, static_cast<double>(member.cycle) - cycles.back());
     if (!is_first && since > kAnchoringCycles) return;
-    // The offset from before counts for little, unless this estimate is late or doubtful.
-    if (is_first) member.offset_weight = 0.03;
-    const double weight = 1 / std::pow(std::max(1.0, since) * member.doubt(), 2);
-    member.offset_weight += weight;
-    member.offset += weight / member.offset_weight * (member.soh - trend_at(member.cycle) - member.offset);
+    const double weight = 1 / std::pow(since * member.doubt(), 2);
+    member.weight_after += weight;
+    member.error_after += weight / member.weight_after * (member.soh - trend_at(member.cycle) - member.error_after);
+    member.anchoring_jitter = is_first ? member.jitter : std::max(member.anchoring_jitter, member.jitter);
+    const double error =
+        known(member.error_before) ? (member.error_before + member.error_after) / 2 : member.error_after;
+    const double noise = member.anchoring_jitter + kLeastDeviation * kLeastDeviation;
+    const double surprise = error - member.before.offset;
+    const double claimed = member.claimed_variance();
+    const double variance = std::max(std::fmin(member.before.variance + kDriftShare * claimed, claimed),
+                                     surprise * surprise - kSurprisingDeviations * noise);
+    const double gain = variance / (variance + noise);
+    member.anchor = {member.before.offset + gain * surprise, gain * noise};
   }
 
   std::vector<Voice> voices(int64_t cycle) const {
@@ -115,12 +146,14 @@ struct Fusion::State {
     std::vector<Voice> all;
     for (const auto& [name, member] : members) {
       if (!known(member.soh)) continue;
-      const double claimed = known(member.deviation) ? std::pow(member.deviation / member.doubt(), 2) : kUnproven;
+
       // One that has been silent for a while is carried along the trend, and takes on some of its uncertainty.
-      const double soh = carried(member.soh - member.offset, member.cycle, cycle);
-      const double carrying = (soh - member.soh + member.offset) / 2;
-      all.push_back({name, soh, member.record.variance(claimed) * std::pow(member.doubt(), 2) + carrying * carrying,
-                     member.record.weight > 1});
+      const double soh = carried(member.anchored_soh(), member.cycle, cycle);
+      const double carrying = (soh - member.anchored_soh()) / 2;
+      all.push_back(
+          {name, soh,
+           member.record.variance(member.claimed_variance()) * std::pow(member.doubt(), 2) + carrying * carrying,
+           member.record.weight > 1});
     }
     if (!sohs.empty())
       all.push_back({kTrend, trend_at(cycle), trend_record.variance(kUnproven), trend_record.weight > 1});
@@ -138,6 +171,9 @@ std::optional<Estimate> Fusion::take(const Estimate& estimate) {
   Member& member = state.members[estimate.estimator];
   const bool is_first = !known(member.soh);
   member.soh = estimate.capacity_ah / rated_ah_;
+  const double move =
+      member.soh - state.carried(std::exchange(member.previous_soh, member.soh), member.cycle, estimate.cycle);
+  if (known(move)) member.jitter = std::lerp(member.jitter, move * move, kJitterPace);
   member.cycle = estimate.cycle;
   member.deviation = std::max(estimate.uncertainty_ah / rated_ah_, kLeastDeviation);
   state.anchor(member, is_first);
@@ -165,7 +201,7 @@ std::optional<Estimate> Fusion::take(const Estimate& estimate) {
   for (const Voice& voice : voices)
     spread += std::pow(voice.variance, kWeightPower) / total * std::pow(voice.soh - soh, 2);
   // A variance from a few errors is itself uncertain, as in Student's t.
-  variance = ((state.record.variance(variance) + variance) / 2 + spread) * (1 + 1 / (state.record.weight + 1));
+  variance = ((state.record.variance(variance) + variance) / 2 + spread) * (1 + 1 / (2 * state.record.weight + 1));
 
   state.unjudged_soh = soh;
   state.unjudged_cycle = cycle;
@@ -194,7 +230,11 @@ void Fusion::learn(int64_t cycle, double capacity_ah) {
     }
   }
   if (judges && known(state.unjudged_soh)) state.record.add(state.unjudged_soh - soh);
-  for (auto& entry : state.members) entry.second.soh = kUnknown;
+  for (auto& [name, member] : state.members) {
+    member.before = member.anchor;
+    member.error_before = state.carried(std::exchange(member.soh, kUnknown), member.cycle, cycle) - soh;
+    member.weight_after = 0;
+  }
   state.unjudged_soh = kUnknown;
   state.unjudged_cycle = 0;
   if (state.sohs.size() == kTrendCheckpoints) {
