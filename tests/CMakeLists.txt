@@ -47,3 +47,6 @@ foreach(source ${witness_sources})
   target_link_libraries(${name} PRIVATE estimators)
   target_compile_options(${name} PRIVATE -O0)
 endforeach()
+
+add_executable(fill_store bench/fill_store.cpp)
+target_link_libraries(fill_store PRIVATE daemon)

@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "daemon/store/deletion.h"
+
 namespace cellbench {
 
 Analyst::Analyst(Store& store, Journal& journal, double disagreement_pct)
@@ -11,6 +13,7 @@ Analyst::Analyst(Store& store, Journal& journal, double disagreement_pct)
         "SELECT id FROM runs WHERE sample_count > 0 AND 2 > (SELECT count(*) FROM saved_states "
         "WHERE key IN ('analysis/' || id, 'diagnosis/' || id) AND json_extract(state, '$.finished'))");
     while (runs.next()) changed_.insert(runs.integer(0));
+    for (const int64_t run_id : discarded_runs(database)) changed_.insert(run_id);
   });
 }
 
@@ -54,6 +57,16 @@ StepCursor::Progress Analyst::diagnose(int64_t run_id) {
   return progress;
 }
 
+StepCursor::Progress Analyst::forget(int64_t run_id) {
+  analyses_.erase(run_id);
+  diagnoses_.erase(run_id);
+  {
+    const std::lock_guard lock(mutex_);
+    latest_ah_.erase(run_id);
+  }
+  return sweep_some(store_, run_id) ? StepCursor::Progress::more : StepCursor::Progress::finished;
+}
+
 bool Analyst::work() {
   std::set<int64_t> runs;
   {
@@ -61,15 +74,20 @@ bool Analyst::work() {
     runs = std::exchange(changed_, {});
   }
   bool more = false;
+  const auto is_gone = [this](int64_t run_id) {
+    return store_.read([&](Database& database) { return !run_exists(database, run_id); });
+  };
   // Each on its own, so that a fault in one does not starve the other.
   const auto attempt = [&](int64_t run_id, StepCursor::Progress (Analyst::*part)(int64_t), auto& open) {
     try {
-      if ((this->*part)(run_id) != StepCursor::Progress::more) return;
+      if ((this->*(is_gone(run_id) ? &Analyst::forget : part))(run_id) != StepCursor::Progress::more) return;
       more = true;
     } catch (const std::exception& error) {
       // The test goes on without it. The next attempt starts from what was last saved.
       open.erase(run_id);
-      if (reported_.insert(run_id).second) {
+      // A run that was deleted just now has not failed.
+      const bool just_deleted = dynamic_cast<const std::bad_optional_access*>(&error) != nullptr && is_gone(run_id);
+      if (!just_deleted && reported_.insert(run_id).second) {
         journal_.log({"analysis_failed", "run " + std::to_string(run_id) + ": " + error.what(), Severity::warning});
       }
     }

@@ -33,6 +33,8 @@ class Analyst final : public Task {
   bool work();
   StepCursor::Progress estimate(int64_t run_id);
   StepCursor::Progress diagnose(int64_t run_id);
+  /// Clears away what is left of a deleted run: by a crash, or by this task's own last write.
+  StepCursor::Progress forget(int64_t run_id);
 
   Store& store_;
   Journal& journal_;

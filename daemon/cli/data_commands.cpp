@@ -16,19 +16,6 @@ Store::Options for_reading(const Arguments& arguments) {
   return {.folder = arguments.data, .access = Database::Access::read};
 }
 
-/// Returns the number of samples that can be read.
-int64_t verify_samples(Database& database, int64_t run_id, int64_t expected, Problems& problems) {
-  int64_t count = 0;
-  try {
-    for (size_t size = 1; size > 0; count += static_cast<int64_t>(size))
-      size = read_samples(database, run_id, count).size();
-    if (count != expected) throw StoreError(fmt::format("{} samples should be there", expected), true);
-  } catch (const StoreError& error) {
-    problems.add({{.path = fmt::format("run {}, sample {}", run_id, count)}, error.what()});
-  }
-  return count;
-}
-
 void print_signals(Store& store, const Arguments& arguments) {
   std::string lines = "time_s,signal,value\n";
   SignalQuery query{arguments.from_s, arguments.to_s};
@@ -50,7 +37,7 @@ void print_signals(Store& store, const Arguments& arguments) {
 
 int export_command(const Arguments& arguments) {
   Store store(for_reading(arguments));
-  if (!store.read([&](Database& database) { return find_run(database, arguments.run_id).has_value(); })) {
+  if (!store.read([&](Database& database) { return run_exists(database, arguments.run_id); })) {
     throw InputError({arguments.data}, fmt::format("there is no run {}", arguments.run_id));
   }
   if (arguments.signals) {
@@ -80,7 +67,12 @@ int verify_command(const Arguments& arguments) {
         if (check.text(0) != "ok") problems.add({{arguments.data}, check.text(0)});
       }
       for (Rows runs = database.query("SELECT id, sample_count FROM runs"); runs.next();) {
-        samples += verify_samples(database, runs.integer(0), runs.integer(1), problems);
+        samples += runs.integer(1);
+        try {
+          verify_samples(database, runs.integer(0));
+        } catch (const StoreError& error) {
+          problems.add({{}, error.what()});
+        }
       }
     });
   } catch (const StoreError& error) {

@@ -148,6 +148,7 @@ Api::Api(Bench& of_bench, const Auth& auth, ApiOptions options)
   add_result_routes(*this);
   add_cell_routes(*this);
   add_health_routes(*this);
+  add_archive_routes(*this);
 }
 
 bool Api::is_urgent(const Request& request) { return request.target.starts_with("/api/v1/emergency-stop"); }

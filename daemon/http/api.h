@@ -68,6 +68,7 @@ void add_run_routes(Api& api);
 void add_result_routes(Api& api);
 void add_cell_routes(Api& api);
 void add_health_routes(Api& api);
+void add_archive_routes(Api& api);
 /// In Prometheus's text format.
 std::string metrics_text(Bench& bench);
 /// A built-in type's name, or a definition.

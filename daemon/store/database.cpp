@@ -37,6 +37,19 @@ std::string_view Rows::bytes(int column) const {
   return data != nullptr ? std::string_view(data, static_cast<size_t>(sqlite3_column_bytes(statement_, column))) : "";
 }
 
+std::vector<SqlValue> Rows::values() const {
+  std::vector<SqlValue> all;
+  for (int column = 0; column < sqlite3_column_count(statement_); ++column) {
+    SqlValue& value = all.emplace_back();
+    const int type = sqlite3_column_type(statement_, column);
+    if (type == SQLITE_INTEGER) value = {.type = SqlValue::Type::integer, .integer = integer(column)};
+    if (type == SQLITE_FLOAT) value = {.type = SqlValue::Type::real, .real = real(column)};
+    if (type == SQLITE_TEXT) value = {.type = SqlValue::Type::text, .bytes = bytes(column)};
+    if (type == SQLITE_BLOB) value = {.type = SqlValue::Type::blob, .bytes = bytes(column)};
+  }
+  return all;
+}
+
 Json Rows::to_json() {
   Json list = Json::array();
   while (next()) {
@@ -75,6 +88,21 @@ void Rows::bind(int index, Blob value) {
   check(statement_, sqlite3_bind_blob64(statement_, index, value.bytes.data(), value.bytes.size(), SQLITE_TRANSIENT));
 }
 
+void Rows::bind(int index, const SqlValue& value) {
+  switch (value.type) {
+    case SqlValue::Type::null:
+      return check(statement_, sqlite3_bind_null(statement_, index));
+    case SqlValue::Type::integer:
+      return bind(index, value.integer);
+    case SqlValue::Type::real:
+      return bind(index, value.real);
+    case SqlValue::Type::text:
+      return bind(index, std::string(value.bytes));
+    case SqlValue::Type::blob:
+      return bind(index, Blob{value.bytes});
+  }
+}
+
 Database::Database(const std::string& path, Access access, const std::string& vfs) {
   const int flags = access == Access::read ? SQLITE_OPEN_READONLY : SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE;
   if (sqlite3_open_v2(path.c_str(), &handle_, flags | SQLITE_OPEN_NOMUTEX, vfs.empty() ? nullptr : vfs.c_str()) !=
@@ -98,6 +126,14 @@ sqlite3_stmt* Database::prepare(std::string_view sql) {
     throw_error(handle_);
   }
   return statements_[std::string(sql)] = statement;
+}
+
+void Database::run_with(std::string_view sql, std::span<const SqlValue> values) {
+  Rows rows(prepare(sql));
+  int index = 0;
+  for (const SqlValue& value : values) rows.bind(++index, value);
+  while (rows.next()) {
+  }
 }
 
 void Database::run_script(const std::string& sql) {

@@ -4,9 +4,11 @@
 #include <cstdint>
 #include <map>
 #include <nlohmann/json_fwd.hpp>
+#include <span>
 #include <stdexcept>
 #include <string>
 #include <string_view>
+#include <vector>
 
 struct sqlite3;
 struct sqlite3_stmt;
@@ -20,6 +22,15 @@ class StoreError : public std::runtime_error {
 };
 
 struct Blob {
+  std::string_view bytes;
+};
+
+/// A value of any column, for code that learns the columns from the schema. It does not own its bytes.
+struct SqlValue {
+  enum class Type { null, integer, real, text, blob };
+  Type type = Type::null;
+  int64_t integer = 0;
+  double real = 0;
   std::string_view bytes;
 };
 
@@ -37,6 +48,8 @@ class Rows {
   /// Lasts until the next row.
   std::string_view bytes(int column) const;
   std::string text(int column) const { return std::string(bytes(column)); }
+  /// Every column. They last until the next row.
+  std::vector<SqlValue> values() const;
   /// All remaining rows as objects keyed by column name. A column named "x:json" or "x:bool" is converted.
   nlohmann::json to_json();
 
@@ -49,6 +62,7 @@ class Rows {
   void bind(int index, const std::string& value);
   void bind(int index, const char* value) { bind(index, std::string(value)); }
   void bind(int index, Blob value);
+  void bind(int index, const SqlValue& value);
 
   sqlite3_stmt* statement_;
 };
@@ -86,6 +100,7 @@ class Database {
     return rows.next() ? rows.integer(0) : 0;
   }
 
+  void run_with(std::string_view sql, std::span<const SqlValue> values);
   void run_script(const std::string& sql);
   void roll_back() noexcept;
   /// Closing then leaves the files exactly as they are.

@@ -25,6 +25,7 @@ bool BdfExport::next(std::string& out) {
 }
 
 void BdfExport::append_block(Database& database, std::string& out) {
+  if (!run_exists(database, run_id_)) throw StoreError("the run was deleted during its export", false);
   const std::vector<Sample> samples = read_samples(database, run_id_, next_sample_);
   if (samples.empty()) throw StoreError("samples are missing from the database", true);
   Rows steps = database.query(

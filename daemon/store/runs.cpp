@@ -68,6 +68,10 @@ std::optional<RunRow> find_run(Database& database, int64_t run_id) {
   return rows.next() ? std::optional(run_from(rows)) : std::nullopt;
 }
 
+bool run_exists(Database& database, int64_t run_id) {
+  return database.integer("SELECT count(*) FROM runs WHERE id = ?", run_id) > 0;
+}
+
 std::vector<RunRow> unfinished_runs(Database& database) {
   std::vector<RunRow> runs;
   Rows rows = database.query(std::string(kSelectRuns) + "WHERE state NOT IN ('completed', 'stopped') ORDER BY id");

@@ -28,6 +28,7 @@ struct RunRow {
 /// Returns its id.
 int64_t create_run(Database& database, const RunRow& run);
 std::optional<RunRow> find_run(Database& database, int64_t run_id);
+bool run_exists(Database& database, int64_t run_id);
 /// Those neither completed nor stopped, oldest first.
 std::vector<RunRow> unfinished_runs(Database& database);
 

@@ -7,58 +7,26 @@
 #include <memory>
 #include <numeric>
 
-#include "daemon/store/database.h"
+#include "daemon/store/byte_codec.h"
 
 namespace cellbench {
 namespace {
 
-constexpr uint64_t kFormat = 1;
+/// Format 1 is this one without the methods `levels` and `verbatim`, and without a series' usual difference.
+constexpr uint64_t kFormat = 2;
 constexpr size_t kMostSamples = size_t{1} << 20U;
 constexpr size_t kWorthCompressing = 24;
-/// Differences of such values still fit in 63 bits.
-constexpr double kLargestCount = 1e18;
+/// Up to here, a count comes back from the double that stands for it.
+constexpr double kLargestCount = 2e15;
+constexpr int kNanoExponent = -9;
+constexpr const char* kDamage = "a block of samples is damaged";
 constexpr double Sample::*kColumns[] = {&Sample::time_s, &Sample::voltage_v, &Sample::current_a, &Sample::temperature_c,
                                         &Sample::ambient_c};
 
-enum Presence : uint64_t { none, all, some };
+enum Presence : uint64_t { none, all, some, presence_count };
+enum class ColumnMethod : uint64_t { differences, levels, verbatim };
 
-[[noreturn]] void damaged() { throw StoreError("a block of samples is damaged", true); }
-
-void put(std::string& out, uint64_t value) {
-  for (; value >= 0x80; value >>= 7U) out += static_cast<char>(value | 0x80U);
-  out += static_cast<char>(value);
-}
-
-void put_signed(std::string& out, int64_t value) {
-  put(out, value < 0 ? ~(static_cast<uint64_t>(value) << 1U) : static_cast<uint64_t>(value) << 1U);
-}
-
-struct Cursor {
-  std::string_view rest;
-
-  uint64_t get() {
-    uint64_t value = 0;
-    for (unsigned shift = 0; shift < 64 && !rest.empty(); shift += 7) {
-      const auto byte = static_cast<unsigned char>(rest.front());
-      rest.remove_prefix(1);
-      value |= uint64_t{byte & 0x7FU} << shift;
-      if (byte < 0x80) return value;
-    }
-    damaged();
-  }
-
-  int64_t get_signed() {
-    const uint64_t value = get();
-    return static_cast<int64_t>((value & 1U) != 0 ? ~(value >> 1U) : value >> 1U);
-  }
-
-  std::string_view take(size_t size) {
-    if (size > rest.size()) damaged();
-    const std::string_view taken = rest.substr(0, size);
-    rest.remove_prefix(size);
-    return taken;
-  }
-};
+[[noreturn]] void damaged() { throw StoreError(kDamage, true); }
 
 uint32_t checksum(std::string_view bytes) {
   return static_cast<uint32_t>(crc32_z(0, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size()));
@@ -73,15 +41,15 @@ void put_packed(std::string& out, const std::string& plain) {
     const size_t size = ZSTD_compressCCtx(context.get(), packed.data(), packed.size(), plain.data(), plain.size(), 1);
     packed.resize(ZSTD_isError(size) != 0 ? 0 : size);
   }
-  put(out, plain.size());
-  put(out, packed.size());
+  put_varint(out, plain.size());
+  put_varint(out, packed.size());
   out += packed.empty() ? plain : packed;
 }
 
-std::string_view get_packed(Cursor& in, std::string& buffer) {
+std::string_view get_packed(ByteCursor& in, std::string& buffer) {
   thread_local const std::unique_ptr<ZSTD_DCtx, decltype(&ZSTD_freeDCtx)> context(ZSTD_createDCtx(), ZSTD_freeDCtx);
-  const size_t plain_size = in.get();
-  const size_t packed_size = in.get();
+  const size_t plain_size = in.varint();
+  const size_t packed_size = in.varint();
   if (packed_size == 0) return in.take(plain_size);
   if (plain_size > 11 * kMostSamples) damaged();
   buffer.resize(plain_size);
@@ -91,81 +59,215 @@ std::string_view get_packed(Cursor& in, std::string& buffer) {
   return buffer;
 }
 
-void encode_column(std::string& out, std::span<const Sample> samples, double Sample::*column, int exponent) {
-  const double counts_per_unit = std::pow(10.0, -exponent);
-  std::vector<int64_t> counts;
-  counts.reserve(samples.size());
-  std::string mask;
-  for (const Sample& sample : samples) {
-    mask += known(sample.*column) ? '\1' : '\0';
-    if (mask.back() == 0) continue;
-    counts.push_back(std::llrint(std::clamp(sample.*column * counts_per_unit, -kLargestCount, kLargestCount)));
-  }
-  const Presence presence = counts.empty() ? none : counts.size() == samples.size() ? all : some;
-  put(out, presence);
-  if (presence == none) return;
-  if (presence == some) put_packed(out, mask);
-  put_signed(out, exponent);
-  put_signed(out, counts[0]);
+/// The median, which for time is the sample period.
+int64_t usual_difference(std::span<const int64_t> counts) {
+  if (counts.size() < 2) return 0;
+  std::vector<int64_t> differences(counts.size());
+  std::adjacent_difference(counts.begin(), counts.end(), differences.begin());
+  const auto middle = differences.begin() + std::ssize(differences) / 2;
+  std::nth_element(differences.begin() + 1, middle, differences.end());
+  return *middle;
+}
+
+/// Returns how many differences miss the usual one by the least possible amount.
+size_t put_series(std::string& out, std::span<const int64_t> counts) {
+  const int64_t usual = usual_difference(counts);
+  const auto surprise = [&](size_t i) { return counts[i] - counts[i - 1] - usual; };
   // The block's own scale: an instrument with a coarse step costs no more than that step needs.
   int64_t step = 0;
   for (size_t i = 1; i < counts.size() && step != 1; ++i) {
-    const int64_t difference = counts[i] - counts[i - 1];
-    if (step == 0 || difference % step != 0) step = std::gcd(step, difference);
+    if (step == 0 || surprise(i) % step != 0) step = std::gcd(step, surprise(i));
   }
-  put(out, static_cast<uint64_t>(step));
-  if (step == 0) return;
-  std::string differences;
-  for (size_t i = 1; i < counts.size(); ++i) put_signed(differences, (counts[i] - counts[i - 1]) / step);
-  put_packed(out, differences);
+  put_signed_varint(out, counts[0]);
+  put_signed_varint(out, usual);
+  put_varint(out, static_cast<uint64_t>(step));
+  if (step == 0) return 0;
+  std::string surprises;
+  size_t least_count = 0;
+  for (size_t i = 1; i < counts.size(); ++i) {
+    put_signed_varint(surprises, surprise(i) / step);
+    least_count += std::abs(surprise(i)) == step ? 1 : 0;
+  }
+  put_packed(out, surprises);
+  return least_count;
 }
 
-void decode_column(Cursor& in, std::span<Sample> samples, double Sample::*column) {
-  thread_local std::string mask_buffer;
+struct BlockCursor : ByteCursor {
+  uint64_t format = 0;
+};
+
+/// Hands `take` each of `size` counts.
+template <class Take>
+void get_series(BlockCursor& in, size_t size, Take take) {
   thread_local std::string buffer;
-  const uint64_t presence = in.get();
-  if (presence == none) return;
-  const std::string_view mask = presence == some ? get_packed(in, mask_buffer) : "";
-  if (presence == some && mask.size() != samples.size()) damaged();
-  const double counts_per_unit = std::pow(10.0, -static_cast<double>(in.get_signed()));
-  auto count = static_cast<uint64_t>(in.get_signed());
-  const uint64_t step = in.get();
-  Cursor differences{step != 0 ? get_packed(in, buffer) : ""};
-  bool first = true;
-  for (size_t i = 0; i < samples.size(); ++i) {
-    if (presence == some && mask[i] == 0) continue;
-    if (!first && step != 0) count += step * static_cast<uint64_t>(differences.get_signed());
-    first = false;
-    samples[i].*column = static_cast<double>(static_cast<int64_t>(count)) / counts_per_unit;
+  auto count = static_cast<uint64_t>(in.signed_varint());
+  const auto usual = static_cast<uint64_t>(in.format > 1 ? in.signed_varint() : 0);
+  const uint64_t step = in.varint();
+  ByteCursor surprises{step != 0 ? get_packed(in, buffer) : "", kDamage};
+  for (size_t i = 0; i < size; ++i) {
+    if (i > 0) count += usual + (step != 0 ? step * static_cast<uint64_t>(surprises.signed_varint()) : 0);
+    take(static_cast<int64_t>(count));
   }
+}
+
+/// The values that occur, and each sample's rank among them. A converter's step is seldom a whole number of counts,
+/// and then the ranks differ by far less than the counts do. Empty if too few values repeat.
+std::string as_levels(const std::vector<int64_t>& counts) {
+  std::vector<int64_t> levels = counts;
+  levels.erase(std::unique(levels.begin(), levels.end()), levels.end());
+  std::sort(levels.begin(), levels.end());
+  levels.erase(std::unique(levels.begin(), levels.end()), levels.end());
+  if (levels.size() > counts.size() * 9 / 10) return {};
+  std::vector<int64_t> ranks(counts.size());
+  for (size_t i = 0; i < counts.size(); ++i) {
+    const bool repeats = i > 0 && counts[i] == counts[i - 1];
+    ranks[i] = repeats ? ranks[i - 1] : std::lower_bound(levels.begin(), levels.end(), counts[i]) - levels.begin();
+  }
+  std::string out;
+  put_varint(out, levels.size());
+  put_series(out, levels);
+  put_series(out, ranks);
+  return out;
+}
+
+/// How a column's values become whole numbers.
+class ColumnScale {
+ public:
+  /// Values are rounded at the first power of ten, unless they are below 1 and exact at the second.
+  ColumnScale(int rounded_exponent, int exact_exponent)
+      : exponent(exact_exponent),
+        counts_per_unit(std::pow(10.0, -exact_exponent)),
+        steps_per_unit_(std::pow(10.0, -rounded_exponent)),
+        counts_per_step_(counts_per_unit / steps_per_unit_) {}
+
+  bool can_count(double value) const { return std::abs(value) * counts_per_unit <= kLargestCount; }
+
+  double count_of(double value) const {
+    if (counts_per_step_ > 1 && std::abs(value) < 1) {
+      const double count = std::rint(value * counts_per_unit);
+      if (count / counts_per_unit == value) return count;
+    }
+    return std::rint(value * steps_per_unit_) * counts_per_step_;
+  }
+
+  int exponent;
+  double counts_per_unit;
+
+ private:
+  double steps_per_unit_;
+  double counts_per_step_;
+};
+
+/// By the method that takes the fewest bytes.
+ColumnMethod put_values(std::string& out, std::span<const double> values, const ColumnScale& scale) {
+  if (!std::all_of(values.begin(), values.end(), [&](double value) { return scale.can_count(value); })) {
+    std::string plain;
+    for (const double value : values)
+      put_double(plain, scale.can_count(value) ? scale.count_of(value) / scale.counts_per_unit : value);
+    put_packed(out, plain);
+    return ColumnMethod::verbatim;
+  }
+  std::vector<int64_t> counts;
+  counts.reserve(values.size());
+  for (const double value : values) counts.push_back(static_cast<int64_t>(scale.count_of(value)));
+  std::string differences;
+  const bool uses_every_count = put_series(differences, counts) > counts.size() / 64;
+  // Finding the levels takes longer than all the rest, so it is left out where there is little to gain.
+  const bool is_small = differences.size() <= counts.size() / 8 + kWorthCompressing;
+  const std::string levels = uses_every_count || is_small ? "" : as_levels(counts);
+  const bool by_levels = !levels.empty() && levels.size() < differences.size();
+  put_signed_varint(out, scale.exponent);
+  out += by_levels ? levels : differences;
+  return by_levels ? ColumnMethod::levels : ColumnMethod::differences;
+}
+
+template <class Take>
+void get_values(BlockCursor& in, ColumnMethod method, size_t size, Take take) {
+  if (method == ColumnMethod::verbatim) {
+    std::string buffer;
+    ByteCursor plain{get_packed(in, buffer), kDamage};
+    for (size_t i = 0; i < size; ++i) take(plain.real());
+    return;
+  }
+  const double counts_per_unit = std::pow(10.0, -static_cast<double>(in.signed_varint()));
+  const auto value_of = [counts_per_unit](int64_t count) { return static_cast<double>(count) / counts_per_unit; };
+  if (method == ColumnMethod::differences) return get_series(in, size, [&](int64_t count) { take(value_of(count)); });
+  const size_t level_count = in.varint();
+  if (method != ColumnMethod::levels || level_count > size) damaged();
+  std::vector<double> levels;
+  levels.reserve(level_count);
+  get_series(in, level_count, [&](int64_t count) { levels.push_back(value_of(count)); });
+  get_series(in, size, [&](int64_t rank) {
+    if (static_cast<size_t>(rank) >= level_count) damaged();
+    take(levels[static_cast<size_t>(rank)]);
+  });
+}
+
+void encode_column(std::string& out, std::span<const Sample> samples, double Sample::*column,
+                   const ColumnScale& scale) {
+  std::vector<double> values;
+  values.reserve(samples.size());
+  for (const Sample& sample : samples) {
+    if (known(sample.*column)) values.push_back(sample.*column);
+  }
+  if (values.empty()) return put_varint(out, none);
+  const Presence presence = values.size() == samples.size() ? all : some;
+  std::string body;
+  if (presence == some) {
+    std::string mask;
+    for (const Sample& sample : samples) mask += known(sample.*column) ? '\1' : '\0';
+    put_packed(body, mask);
+  }
+  put_varint(out, presence + presence_count * static_cast<uint64_t>(put_values(body, values, scale)));
+  out += body;
+}
+
+void decode_column(BlockCursor& in, std::span<Sample> samples, double Sample::*column) {
+  const uint64_t kind = in.varint();
+  const auto method = static_cast<ColumnMethod>(kind / presence_count);
+  if (kind % presence_count == none) return;
+  size_t next = 0;
+  if (kind % presence_count == all)
+    return get_values(in, method, samples.size(), [&](double value) { samples[next++].*column = value; });
+  std::string buffer;
+  const std::string_view mask = get_packed(in, buffer);
+  if (mask.size() != samples.size()) damaged();
+  const auto missing = static_cast<size_t>(std::count(mask.begin(), mask.end(), '\0'));
+  get_values(in, method, mask.size() - missing, [&](double value) {
+    while (mask[next] == 0) ++next;
+    samples[next++].*column = value;
+  });
 }
 
 }  // namespace
 
 int current_exponent_for(double rated_ah) {
-  return std::min(-4, static_cast<int>(std::floor(std::log10(rated_ah))) - 6);
+  if (!(rated_ah > 0)) return kNanoExponent;
+  const double millionth_of_1c = std::floor(std::log10(rated_ah)) - 6;
+  return static_cast<int>(std::clamp<double>(millionth_of_1c, -15, rated_ah < 1 ? kNanoExponent : -4));
 }
 
 std::string encode_samples(std::span<const Sample> samples, int current_exponent) {
-  const int exponents[] = {-6, -6, current_exponent, -3, -3};
+  static const ColumnScale micro(-6, -6);
+  static const ColumnScale milli(-3, -3);
+  const ColumnScale scales[] = {
+      micro, micro, {current_exponent, std::min(current_exponent, kNanoExponent)}, milli, milli};
   std::string out;
-  put(out, kFormat);
-  put(out, samples.size());
-  for (size_t c = 0; c < std::size(kColumns); ++c) encode_column(out, samples, kColumns[c], exponents[c]);
-  const uint32_t sum = checksum(out);
-  for (unsigned shift = 0; shift < 32; shift += 8) out += static_cast<char>(sum >> shift);
+  put_varint(out, kFormat);
+  put_varint(out, samples.size());
+  for (size_t c = 0; c < std::size(kColumns); ++c) encode_column(out, samples, kColumns[c], scales[c]);
+  put_little_endian(out, checksum(out));
   return out;
 }
 
 void decode_samples(std::string_view bytes, std::vector<Sample>& samples) {
-  if (bytes.size() < 4) damaged();
-  Cursor in{bytes.substr(0, bytes.size() - 4)};
-  uint32_t sum = 0;
-  for (unsigned i = 0; i < 4; ++i) sum |= uint32_t{static_cast<unsigned char>(bytes[in.rest.size() + i])} << (8 * i);
-  if (sum != checksum(in.rest) || in.get() != kFormat) damaged();
-  const size_t count = in.get();
-  if (count > kMostSamples) damaged();
-  samples.resize(samples.size() + count);
+  if (bytes.size() < sizeof(uint32_t)) damaged();
+  BlockCursor in{{bytes.substr(0, bytes.size() - sizeof(uint32_t)), kDamage}};
+  if (ByteCursor{bytes.substr(in.rest.size()), kDamage}.little_endian<uint32_t>() != checksum(in.rest)) damaged();
+  in.format = in.varint();
+  const size_t count = in.varint();
+  if (in.format < 1 || in.format > kFormat || count > kMostSamples) damaged();
+  samples.resize(samples.size() + count, {.time_s = kUnknown});
   for (const auto column : kColumns) decode_column(in, std::span(samples).last(count), column);
 }
 

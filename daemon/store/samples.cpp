@@ -1,11 +1,16 @@
 #include "daemon/store/samples.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 
 #include "daemon/store/sample_codec.h"
 
 namespace cellbench {
 namespace {
+
+constexpr double kPartsPerBlock = 16;
+constexpr int64_t kFirstSchemaWithParts = 5;
 
 int64_t compacted_count(Database& database, int64_t run_id) {
   return database.integer(
@@ -22,15 +27,99 @@ int64_t read_journal(Database& database, int64_t run_id, int64_t first, std::vec
   return start;
 }
 
-void write_block(Database& database, int64_t run_id, int64_t first, std::span<const Sample> samples, int exponent) {
-  Envelope e;
-  for (const Sample& sample : samples) e.add(sample);
-  const int64_t data_id = database.integer("INSERT INTO sample_data (data) VALUES (?) RETURNING id",
-                                           Blob{encode_samples(samples, exponent)});
-  database.run("INSERT INTO sample_blocks VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", run_id, first,
-               static_cast<int64_t>(samples.size()), data_id, samples.front().time_s, samples.back().time_s, e.min[0],
-               e.max[0], e.min[1], e.max[1], e.min[2], e.max[2], e.min[3], e.max[3]);
+using SampleValues = std::array<double, 4>;
+
+/// Consecutive samples, summed up.
+struct Stretch {
+  Envelope envelope;
+  double end_s = kUnknown;
+};
+
+Stretch stretch_of(std::span<const Sample> samples) {
+  Stretch stretch;
+  for (const Sample& sample : samples) {
+    stretch.envelope.add(sample);
+    if (sample.time_s < stretch.envelope.time_s) stretch.envelope.time_s = sample.time_s;
+    if (sample.time_s > stretch.end_s || !known(stretch.end_s)) stretch.end_s = sample.time_s;
+  }
+  return stretch;
 }
+
+SampleValues values_of(const Sample& s) { return {s.voltage_v, s.current_a, s.temperature_c, s.ambient_c}; }
+
+/// A block's parts, as samples: first each one's minima at its start, then each one's maxima at its end. They are cut
+/// by time, not by count, so that a pause or a change of rate never makes a plot open the block.
+std::vector<Sample> extremes_of_parts(std::span<const Sample> samples) {
+  if (samples.empty()) return {};
+  const double longest_s = std::abs(samples.back().time_s - samples.front().time_s) / kPartsPerBlock;
+  std::vector<Sample> lows;
+  std::vector<Sample> highs;
+  while (!samples.empty()) {
+    size_t count = 1;
+    while (count < samples.size() && !(samples[count].time_s - samples[0].time_s > longest_s)) ++count;
+    const auto [e, end_s] = stretch_of(samples.first(count));
+    lows.push_back({e.time_s, e.min[0], e.min[1], e.min[2], e.min[3]});
+    highs.push_back({end_s, e.max[0], e.max[1], e.max[2], e.max[3]});
+    samples = samples.subspan(count);
+  }
+  lows.insert(lows.end(), highs.begin(), highs.end());
+  return lows;
+}
+
+/// Sorts samples, and summaries that are narrow enough, into the envelopes of a range.
+class EnvelopeGrid {
+ public:
+  EnvelopeGrid(double from_s, double to_s, int count)
+      : from_s_(from_s),
+        to_s_(to_s),
+        length_s_(std::max(to_s - from_s, 1e-9) / count),
+        envelopes_(static_cast<size_t>(count)) {}
+
+  void add(std::span<const Sample> samples) {
+    for (const Sample& sample : samples) {
+      if (sample.time_s >= from_s_ && sample.time_s <= to_s_) at(sample.time_s).add(sample);
+    }
+  }
+
+  /// False, with nothing added, if it is too wide or reaches out of the range.
+  bool add_block(const Stretch& block) {
+    const bool whole = fits(block.envelope.time_s, block.end_s);
+    if (whole) at(block.envelope.time_s).add(block.envelope);
+    return whole;
+  }
+
+  /// The same, if any of the parts does.
+  bool add_parts(std::span<const Sample> extremes) {
+    const std::span<const Sample> lows = extremes.first(extremes.size() / 2);
+    const std::span<const Sample> highs = extremes.last(lows.size());
+    for (size_t i = 0; i < lows.size(); ++i) {
+      if (!fits(lows[i].time_s, highs[i].time_s)) return false;
+    }
+    for (size_t i = 0; i < lows.size(); ++i)
+      at(lows[i].time_s).add({lows[i].time_s, values_of(lows[i]), values_of(highs[i])});
+    return !lows.empty();
+  }
+
+  std::vector<Envelope> take() {
+    std::erase_if(envelopes_, [](const Envelope& envelope) { return !known(envelope.time_s); });
+    return std::move(envelopes_);
+  }
+
+ private:
+  bool fits(double start_s, double end_s) const {
+    return start_s >= from_s_ && start_s <= end_s && end_s <= to_s_ && end_s - start_s <= 2 * length_s_;
+  }
+
+  Envelope& at(double time_s) {
+    const auto last = static_cast<double>(envelopes_.size() - 1);
+    return envelopes_[static_cast<size_t>(std::min(last, (time_s - from_s_) / length_s_))];
+  }
+
+  double from_s_;
+  double to_s_;
+  double length_s_;
+  std::vector<Envelope> envelopes_;
+};
 
 void decode_block(Database& database, int64_t data_id, std::vector<Sample>& samples) {
   Rows data = database.query("SELECT data FROM sample_data WHERE id = ?", data_id);
@@ -39,6 +128,19 @@ void decode_block(Database& database, int64_t data_id, std::vector<Sample>& samp
 }
 
 }  // namespace
+
+void add_block(Database& database, int64_t run_id, int64_t first, std::string_view bytes, int current_exponent) {
+  // Summaries are of the samples as they read back, so that every zoom shows the same values.
+  std::vector<Sample> samples;
+  decode_samples(bytes, samples);
+  const std::vector<Sample> extremes = extremes_of_parts(samples);
+  const auto [e, end_s] = stretch_of(extremes);
+  const int64_t data_id = database.integer("INSERT INTO sample_data (data) VALUES (?) RETURNING id", Blob{bytes});
+  database.run(
+      "INSERT INTO sample_blocks VALUES (?, ?, ?, ?, coalesce(?, 0), coalesce(?, 0), ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+      run_id, first, std::ssize(samples), data_id, e.time_s, end_s, e.min[0], e.max[0], e.min[1], e.max[1], e.min[2],
+      e.max[2], e.min[3], e.max[3], Blob{encode_samples(extremes, current_exponent)});
+}
 
 void append_samples(Database& database, int64_t run_id, std::span<const Sample> samples, bool last) {
   if (samples.empty() && !last) return;
@@ -50,6 +152,8 @@ void append_samples(Database& database, int64_t run_id, std::span<const Sample> 
       run.next()) {
     total = run.integer(0);
     exponent = current_exponent_for(run.real(1));
+  } else {
+    return;
   }
   int64_t first = total - static_cast<int64_t>(samples.size());
   const int64_t compacted = compacted_count(database, run_id);
@@ -58,10 +162,11 @@ void append_samples(Database& database, int64_t run_id, std::span<const Sample> 
     read_journal(database, run_id, 0, joined);
     database.run("DELETE FROM sample_journal WHERE run_id = ?", run_id);
     joined.insert(joined.end(), samples.begin(), samples.end());
+    if (std::ssize(joined) != total - compacted) throw StoreError("samples are missing from the journal", true);
     samples = joined;
     for (first = compacted; total - first >= (last ? 1 : kSamplesPerBlock);) {
       const int64_t size = std::min(total - first, kSamplesPerBlock);
-      write_block(database, run_id, first, samples.first(static_cast<size_t>(size)), exponent);
+      add_block(database, run_id, first, encode_samples(samples.first(static_cast<size_t>(size)), exponent), exponent);
       samples = samples.subspan(static_cast<size_t>(size));
       first += size;
     }
@@ -83,8 +188,33 @@ std::vector<Sample> read_samples(Database& database, int64_t run_id, int64_t fir
   } else {
     start = read_journal(database, run_id, first, samples);
   }
-  samples.erase(samples.begin(), samples.begin() + std::min(first - start, static_cast<int64_t>(samples.size())));
+  samples.erase(samples.begin(), samples.begin() + std::clamp<int64_t>(first - start, 0, std::ssize(samples)));
   return samples;
+}
+
+void verify_samples(Database& database, int64_t run_id) {
+  int64_t count = 0;
+  try {
+    for (Rows rows = database.query(
+             "SELECT first_sample, count, data FROM sample_blocks LEFT JOIN sample_data ON id = data_id WHERE run_id = "
+             "?1 UNION ALL SELECT first_sample, NULL, data FROM sample_journal WHERE run_id = ?1 ORDER BY 1",
+             run_id);
+         rows.next();) {
+      std::vector<Sample> samples;
+      decode_samples(rows.bytes(2), samples);
+      const bool is_block = known(rows.real(1));
+      if (rows.integer(0) != count || (is_block && rows.integer(1) != std::ssize(samples)))
+        throw StoreError("samples are missing or repeated", true);
+      count += std::ssize(samples);
+      if (std::ssize(samples) > kSamplesPerBlock || is_block != (count <= compacted_count(database, run_id)))
+        throw StoreError("the blocks and the journal do not fit together", true);
+    }
+    const int64_t expected = database.integer("SELECT sample_count FROM runs WHERE id = ?", run_id);
+    if (count != expected) throw StoreError(fmt::format("{} samples should be there", expected), true);
+    if (count - compacted_count(database, run_id) > kSamplesPerBlock) throw StoreError("the journal is too long", true);
+  } catch (const StoreError& error) {
+    throw StoreError(fmt::format("run {}, sample {}: {}", run_id, count, error.what()), error.damaged);
+  }
 }
 
 int64_t sample_near(Database& database, int64_t run_id, double time_s) {
@@ -103,46 +233,36 @@ void Envelope::add(const Envelope& other) {
   }
 }
 
-void Envelope::add(const Sample& sample) {
-  const std::array<double, 4> values = {sample.voltage_v, sample.current_a, sample.temperature_c, sample.ambient_c};
-  add({sample.time_s, values, values});
-}
+void Envelope::add(const Sample& sample) { add({sample.time_s, values_of(sample), values_of(sample)}); }
 
 std::vector<Envelope> read_envelopes(Database& database, int64_t run_id, double from_s, double to_s, int count) {
-  std::vector<Envelope> envelopes(static_cast<size_t>(count));
-  const double length_s = std::max(to_s - from_s, 1e-9) / count;
-  const auto at = [&](double time_s) -> Envelope& {
-    return envelopes[static_cast<size_t>(std::min((time_s - from_s) / length_s, count - 1.0))];
-  };
-  std::vector<Sample> samples;
-  const auto add_samples = [&] {
-    for (const Sample& sample : samples) {
-      if (sample.time_s >= from_s && sample.time_s <= to_s) at(sample.time_s).add(sample);
-    }
-    samples.clear();
-  };
+  EnvelopeGrid grid(from_s, to_s, count);
+  // A database that is only read has not been upgraded.
+  const bool has_parts = database.integer("PRAGMA user_version") >= kFirstSchemaWithParts;
   Rows blocks = database.query(
-      "SELECT data_id, start_s, end_s, min_voltage_v, min_current_a, min_temperature_c, min_ambient_c, max_voltage_v, "
-      "max_current_a, max_temperature_c, max_ambient_c FROM sample_blocks WHERE run_id = ? AND first_sample >= ? "
-      "ORDER BY first_sample",
+      fmt::format(
+          "SELECT data_id, start_s, end_s, min_voltage_v, min_current_a, min_temperature_c, min_ambient_c, "
+          "max_voltage_v, max_current_a, max_temperature_c, max_ambient_c, {} FROM sample_blocks WHERE run_id = "
+          "? AND first_sample >= ? ORDER BY first_sample",
+          has_parts ? "parts" : "NULL"),
       run_id, sample_near(database, run_id, from_s));
-  while (blocks.next() && blocks.real(1) <= to_s) {
-    const double start_s = blocks.real(1);
-    const double end_s = blocks.real(2);
-    // A block about as narrow as an envelope need not be opened.
-    if (start_s >= from_s && end_s <= to_s && end_s - start_s <= 2 * length_s) {
-      at(start_s).add({start_s,
-                       {blocks.real(3), blocks.real(4), blocks.real(5), blocks.real(6)},
-                       {blocks.real(7), blocks.real(8), blocks.real(9), blocks.real(10)}});
-    } else {
-      decode_block(database, blocks.integer(0), samples);
-      add_samples();
+  std::vector<Sample> samples;
+  for (; blocks.next() && blocks.real(1) <= to_s; samples.clear()) {
+    if (grid.add_block({{blocks.real(1),
+                         {blocks.real(3), blocks.real(4), blocks.real(5), blocks.real(6)},
+                         {blocks.real(7), blocks.real(8), blocks.real(9), blocks.real(10)}},
+                        blocks.real(2)})) {
+      continue;
     }
+    if (!blocks.bytes(11).empty()) decode_samples(blocks.bytes(11), samples);
+    if (grid.add_parts(samples)) continue;
+    samples.clear();
+    decode_block(database, blocks.integer(0), samples);
+    grid.add(samples);
   }
   read_journal(database, run_id, 0, samples);
-  add_samples();
-  std::erase_if(envelopes, [](const Envelope& envelope) { return !known(envelope.time_s); });
-  return envelopes;
+  grid.add(samples);
+  return grid.take();
 }
 
 }  // namespace cellbench

@@ -5,18 +5,17 @@
 #include <sys/file.h>
 #include <unistd.h>
 
-#include "core/embedded.h"
 #include "core/errors.h"
+#include "daemon/store/schema.h"
+#include "daemon/store/whole_file.h"
 
 namespace cellbench {
-
-std::span<const EmbeddedFile> embedded_schema();
-
 namespace {
 
 namespace fs = std::filesystem;
 
-constexpr int64_t kApplicationId = 0x43454C42;  // "CELB"
+/// From this version on, the tables hold all that exports and archives read.
+constexpr int64_t kOldestReadable = 3;
 constexpr const char* kDamageAdvice =
     "It has not been changed. Copy the whole folder away, then restore a backup or try `sqlite3 FILE .recover`.";
 
@@ -24,13 +23,6 @@ uintmax_t size_or_zero(const fs::path& path) {
   std::error_code error;
   const uintmax_t size = fs::file_size(path, error);
   return error ? 0 : size;
-}
-
-void sync_to_disk(const fs::path& path) {
-  const int descriptor = ::open(path.c_str(), O_RDONLY | O_CLOEXEC);
-  const bool synced = descriptor >= 0 && fsync(descriptor) == 0;
-  if (descriptor >= 0) close(descriptor);
-  if (!synced) throw StoreError("cannot write " + path.string() + " to disk", false);
 }
 
 /// The tables that resuming depends on. Checking the samples too would take minutes, and is `cellbench verify`.
@@ -57,6 +49,14 @@ FolderLock::FolderLock(const fs::path& folder) {
 
 FolderLock::~FolderLock() { close(descriptor_); }
 
+bool FolderLock::is_held(const fs::path& folder) {
+  const int descriptor = ::open((folder / "lock").c_str(), O_RDONLY | O_CLOEXEC);
+  if (descriptor < 0) return false;
+  const bool held = flock(descriptor, LOCK_SH | LOCK_NB) != 0;
+  close(descriptor);
+  return held;
+}
+
 Store::Store(Options options) : options_(std::move(options)) {
   if (options_.vfs.empty() && size_or_zero(path()) == 0) {
     // SQLite would take this for a new database, and delete the log.
@@ -78,7 +78,7 @@ Store::Store(Options options) : options_(std::move(options)) {
 void Store::open() {
   writer_ = std::make_unique<Database>(path(), options_.access, options_.vfs);
   Database& database = *writer_;
-  const auto latest = static_cast<int64_t>(embedded_schema().size());
+  const int64_t latest = latest_schema_version();
   const int64_t version = database.integer("PRAGMA user_version");
   const bool is_new = version == 0 && database.integer("SELECT count(*) FROM sqlite_schema") == 0;
   if (!is_new && database.integer("PRAGMA application_id") != kApplicationId) {
@@ -90,7 +90,7 @@ void Store::open() {
                      "Upgrade cellbench.");
   }
   if (options_.access == Database::Access::read) {
-    if (version == latest) return;
+    if (version >= kOldestReadable) return;
     throw InputError({path()}, "the database is from an earlier release", "Start `cellbench serve` on it once.");
   }
   if (!is_new) check_small_tables(database);
@@ -98,12 +98,7 @@ void Store::open() {
       fmt::format("PRAGMA auto_vacuum = INCREMENTAL; PRAGMA journal_mode = WAL; PRAGMA synchronous = {}; "
                   "PRAGMA journal_size_limit = 67108864",
                   options_.survives_power_cut ? "FULL" : "NORMAL"));
-  for (int64_t step = version; step < latest; ++step) {
-    write([&](Database& db) {
-      db.run_script(std::string(embedded_schema()[static_cast<size_t>(step)].content));
-      db.run_script(fmt::format("PRAGMA application_id = {}; PRAGMA user_version = {}", kApplicationId, step + 1));
-    });
-  }
+  for (int64_t step = version; step < latest; ++step) write(upgrade_schema);
 }
 
 void Store::write(const std::function<void(Database&)>& work) {
@@ -136,21 +131,30 @@ Store::Reader::~Reader() {
   store.idle_readers_.push_back(std::move(database));
 }
 
-void Store::back_up(const fs::path& target) {
-  if (fs::exists(target)) throw InputError({target}, "this file exists already", "A backup never overwrites.");
-  // Under another name until it is whole, so that a cut-off copy is never taken for a backup.
-  const fs::path partial = fs::absolute(target.string() + ".partial");
-  std::error_code ignored;
-  fs::remove(partial, ignored);
+void Store::settle() {
+  const std::lock_guard lock(writer_mutex_);
+  // Other writers wait for as long as this waits for readers.
+  const int64_t patience_ms = writer_->integer("PRAGMA busy_timeout");
+  const auto wait_for = [this](int64_t ms) { writer_->run_script(fmt::format("PRAGMA busy_timeout = {}", ms)); };
+  wait_for(100);
   try {
-    Database(path(), Database::Access::read).run("VACUUM INTO ?", partial.string());
-    sync_to_disk(partial);
+    writer_->run("PRAGMA wal_checkpoint(TRUNCATE)");
   } catch (const StoreError&) {
-    fs::remove(partial, ignored);
+    wait_for(patience_ms);
     throw;
   }
-  fs::rename(partial, target);
-  sync_to_disk(partial.parent_path());
+  wait_for(patience_ms);
+}
+
+void Store::rebuild() {
+  const std::lock_guard lock(writer_mutex_);
+  writer_->run_script("PRAGMA auto_vacuum = INCREMENTAL; VACUUM");
+}
+
+void Store::back_up(const fs::path& target) {
+  write_whole_file(target, [this](const fs::path& partial) {
+    Database(path(), Database::Access::read).run("VACUUM INTO ?", partial.string());
+  });
 }
 
 }  // namespace cellbench

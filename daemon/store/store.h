@@ -19,6 +19,8 @@ class FolderLock {
   FolderLock& operator=(const FolderLock&) = delete;
   ~FolderLock();
 
+  static bool is_held(const std::filesystem::path& folder);
+
  private:
   int descriptor_ = -1;
 };
@@ -47,6 +49,12 @@ class Store {
     const Reader reader(*this);
     return work(*reader.database);
   }
+
+  /// Moves the write-ahead log into the database and empties it, unless a reader is in the way. Only then does the
+  /// file shrink by what has been deleted.
+  void settle();
+  /// Rewrites the whole database without its free pages. Nothing else can write until it is done.
+  void rebuild();
 
   /// A complete copy as of one moment, in a new file.
   void back_up(const std::filesystem::path& target);

@@ -12,6 +12,7 @@ from dva_table import dva
 from eis_table import eis, eis_speed
 from kill_soak import soak
 from product import BINARY, PROTOCOLS, ROOT, cellbench
+from store_table import store
 
 SIMULATION = Path(BINARY).parent / "tests/fault_simulation"
 
@@ -106,7 +107,7 @@ def fuzz(folder):
 
 
 def main(names):
-    benches = (speed, demo, scores, faults, kills, can, conformance, eis, eis_speed, dva, fuzz)
+    benches = (speed, demo, scores, faults, kills, can, conformance, eis, eis_speed, dva, store, fuzz)
     known = {bench.__name__: bench for bench in benches}
     if not set(names) <= known.keys():
         sys.exit("the benchmarks are: " + ", ".join(known))

@@ -43,6 +43,6 @@ TEST_CASE("spectra and peaks are the same when their analysis is taken up again"
         "'$.finished', json('false'), "
         "'$.step', (SELECT number FROM steps WHERE type = 'profile')) WHERE key = 'diagnosis/1'");
   });
-  Analyst(t.store, t.bench.journal()).catch_up();
+  Analyst(t.store, t.bench.journal(), kUnlimited).catch_up();
   CHECK(found().dump() == live.dump());
 }

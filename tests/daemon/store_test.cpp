@@ -4,6 +4,7 @@
 #include "daemon/store/runs.h"
 #include "daemon/store/sample_codec.h"
 #include "daemon/store/samples.h"
+#include "daemon/store/schema.h"
 #include "daemon/store/signals.h"
 #include "formats/text_file.h"
 #include "tests/support/catch.h"
@@ -126,7 +127,7 @@ TEST_CASE("the store uses WAL and has a version") {
     REQUIRE(mode.next());
     CHECK(mode.text(0) == "wal");
     CHECK(database.integer("PRAGMA synchronous") == 2);
-    CHECK(database.integer("PRAGMA user_version") == 4);
+    CHECK(database.integer("PRAGMA user_version") == latest_schema_version());
   });
 }
 
