@@ -17,7 +17,7 @@ void print_checkpoints(const Json& run) {
   const Json& validation = run["validation"];
   if (run["checkpoints"].empty()) return;
   fmt::print("\n{:>6}  {:<11}{:>13}{:>8}", "Cycle", "Checkpoint", "Capacity, Ah", "SOH, %");
-  for (const Json& score : validation["scores"]) fmt::print("{:>15}", score["estimator"].get<std::string>() + ", Ah");
+  for (const Json& score : validation["scores"]) fmt::print("  {}, Ah", score["estimator"].get<std::string>());
   fmt::print("\n");
   const int decimals = std::max(2, 4 - static_cast<int>(std::floor(std::log10(run["rated_ah"].get<double>()))));
   std::map<int64_t, Json> estimates;
@@ -26,7 +26,8 @@ void print_checkpoints(const Json& run) {
     fmt::print("{:>6}  {:<11}{:>13}{:>8}", checkpoint["cycle"].get<int64_t>(), checkpoint["kind"].get<std::string>(),
                cell_text(checkpoint.value("capacity_ah", Json()), decimals), cell_text(checkpoint["soh_pct"], 1));
     for (const Json& score : validation["scores"]) {
-      fmt::print("{:>15}", cell_text(estimates[checkpoint["number"]][score["estimator"].get<std::string>()], decimals));
+      const std::string name = score["estimator"];
+      fmt::print("{:>{}}", cell_text(estimates[checkpoint["number"]][name], decimals), name.size() + 6);
     }
     if (checkpoint["resistance_ohm"].is_number())
       fmt::print("  {:.4g} mOhm", 1e3 * checkpoint["resistance_ohm"].get<double>());
@@ -63,7 +64,7 @@ void print_scores(const Json& validation) {
   }
   baselines(validation, "");
   if (validation["scores"].empty())
-    fmt::print("No estimator had an answer: the DWT method needs a dynamic load recorded at 1 Hz.\n");
+    fmt::print("No estimator had an answer: they need charges, or a dynamic load recorded at 1 Hz.\n");
 }
 
 }  // namespace

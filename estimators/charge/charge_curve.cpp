@@ -16,6 +16,7 @@ constexpr size_t kFewestExamples = 3;
 /// Aging raises the early voltage by a millivolt or two a cycle.
 constexpr double kPartFullRiseV = 0.02;
 constexpr double kPartFullCharge = 0.035;
+constexpr double kComparisonError = 0.005;
 
 double rate_distance(double c_rate, double other) { return std::abs(std::log(c_rate / other)); }
 bool same_rate(double c_rate, double other) { return rate_distance(c_rate, other) < 0.1; }
@@ -35,6 +36,21 @@ bool began_part_full(std::span<const Observation> recent) {
          (rise(F::charge) < -kPartFullCharge || rise(F::top_voltage_v) > kPartFullRiseV);
 }
 
+/// The health at the last charge from empty, and what the cell has lost since over the part that both charges have.
+Opinion compare_with_whole_charge(const ChargeRateModel& model, std::span<const Observation> recent) {
+  for (size_t count = recent.size() - 1; count > 0; --count) {
+    const std::vector<float>& earlier = recent[count - 1].values;
+    if (!same_rate(earlier[F::c_rate], model.c_rate()) || began_part_full(recent.first(count)) ||
+        model.looks_part_full(earlier) || model.ended_early(earlier)) {
+      continue;
+    }
+    const Opinion then = model.of_whole_charge(earlier);
+    const double gained = charge_gained_on(recent.back().values, earlier);
+    return {then.value + gained, std::hypot(then.deviation, gained, kComparisonError)};
+  }
+  return {};
+}
+
 class ChargeCurveModel final : public Model {
  public:
   explicit ChargeCurveModel(std::vector<ChargeRateModel> rates) : rates_(std::move(rates)) {}
@@ -49,7 +65,19 @@ class ChargeCurveModel final : public Model {
     if (!same_rate(nearest.c_rate(), c_rate)) {
       return {.note = fmt::format("it knows no charge at {:.2f}C; the nearest is {:.2f}C", c_rate, nearest.c_rate())};
     }
-    return nearest.predict(features, began_part_full(recent));
+    const bool part_full = began_part_full(recent) || nearest.looks_part_full(features);
+    if (!part_full && !nearest.ended_early(features)) {
+      const Opinion opinion = nearest.of_whole_charge(features);
+      return {opinion.value, opinion.deviation, known(opinion.value) ? "" : "the charge is unlike those trained on"};
+    }
+    const std::string cause = part_full ? "the charge began part full" : "the charge ended early";
+    const Opinion by_shape = nearest.of_part(features, part_full);
+    const Opinion by_earlier = compare_with_whole_charge(nearest, recent);
+    if (known(by_earlier.value) && !(by_shape.deviation < by_earlier.deviation)) {
+      return {by_earlier.value, by_earlier.deviation, cause + ", so it was compared with the last whole one"};
+    }
+    return {by_shape.value, by_shape.deviation,
+            cause + (known(by_shape.value) ? ", so only its shape was used" : ", and too little of it is left")};
   }
 
   Json summary() const override { return each_rate(&ChargeRateModel::summary); }

@@ -75,6 +75,7 @@ void reduce_to_features(const ChargeTrace& trace, Observation& observation) {
   f[F::mean_voltage_v] = running_integral(rising_charges, trace.voltage_v, 1 / top_charge).back();
   f[F::voltage_at_30_s] = interpolate(times_s, trace.voltage_v, times_s[0] + 30);
   f[F::voltage_at_300_s] = interpolate(times_s, trace.voltage_v, times_s[0] + 300);
+  f[F::voltage_at_570_s] = interpolate(times_s, trace.voltage_v, times_s[0] + 570);
   for (const auto& [feature, below_v] : {std::pair{F::charge_in_top_50_mv, 0.05},
                                          {F::charge_in_top_100_mv, 0.1},
                                          {F::charge_in_top_200_mv, 0.2},
@@ -110,6 +111,17 @@ double charge_up_to(std::span<const float> features, double voltage_v) {
   std::vector<double> places(curve_v.size());
   std::iota(places.begin(), places.end(), 0.0);
   return interpolate(curve_v, places, voltage_v) / places.back() * features[F::curve_charge];
+}
+
+double charge_gained_on(std::span<const float> features, std::span<const float> earlier) {
+  // Not from the very start, where slow polarisation is still building up.
+  constexpr size_t kFirstTrusted = F::curve + F::kCurvePoints / 4;
+  const double low_v = std::max(features[kFirstTrusted], earlier[kFirstTrusted]);
+  const double high_v = std::min(features.back(), earlier.back());
+  if (!(high_v > low_v)) return kUnknown;
+  const auto charge = [&](std::span<const float> of) { return charge_up_to(of, high_v) - charge_up_to(of, low_v); };
+  const double in_taper = features[F::taper_to_55_pct] - earlier[F::taper_to_55_pct];
+  return charge(features) - charge(earlier) + (known(in_taper) ? in_taper : 0);
 }
 
 }  // namespace cellbench

@@ -24,6 +24,7 @@ struct ChargeFeature {
     taper_to_80_pct,  ///< The charge at constant voltage until the current has fallen to this.
     taper_to_55_pct,
     taper_to_35_pct,
+    voltage_at_570_s,
     c_rate,
     temperature_c,
     window_filled,  ///< 1 if the charge went on to the end of a window of time.
@@ -38,5 +39,9 @@ void reduce_to_features(const ChargeTrace& trace, Observation& observation);
 
 /// The charge from the curve's start to a voltage; unknown if the curve does not pass it.
 double charge_up_to(std::span<const float> features, double voltage_v);
+
+/// How much more charge the curve of `features` takes than that of `earlier`, over the voltages that both pass, and in
+/// the taper. Unknown if they hardly overlap.
+double charge_gained_on(std::span<const float> features, std::span<const float> earlier);
 
 }  // namespace cellbench

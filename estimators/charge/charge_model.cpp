@@ -20,6 +20,8 @@ constexpr size_t kMostFolds = 5;
 constexpr size_t kFoldsOfOneCell = 3;
 constexpr size_t kExamplesForAnInput = 6;
 constexpr double kSurprisingDeviations = 3;
+constexpr double kFlatShare = 0.75;
+constexpr double kLeastBend = 1.75;
 /// Those experts are scored only on the charges that pass their voltages, which flatters them.
 constexpr double kHandicapBetweenVoltages = 1.5;
 
@@ -40,6 +42,10 @@ constexpr const char* kFeatureNames[] = {"charge",
                                          "taper to 80 %",
                                          "taper to 55 %",
                                          "taper to 35 %"};
+
+double early_rise_v(std::span<const float> features) {
+  return features[F::voltage_at_300_s] - features[F::voltage_at_30_s];
+}
 
 size_t span_input(size_t lower, size_t upper) { return F::curve + lower * kLevels + upper; }
 
@@ -108,13 +114,16 @@ ChargeRateModel::ChargeRateModel(std::span<const ChargeExample> examples, bool c
     : levels_v_(choose_levels_v(examples)) {
   std::set<size_t> cells;
   std::set<double> measured;
+  std::vector<double> early_rises_v;
   for (const ChargeExample& example : examples) {
     cells.insert(example.cell);
+    early_rises_v.push_back(early_rise_v(example.features));
     if (example.label.measured) measured.insert(example.label.soh);
     c_rate_ += example.features[F::c_rate] / static_cast<double>(examples.size());
     lowest_top_v_ = std::min<double>(lowest_top_v_, example.features[F::top_voltage_v]);
     highest_end_c_rate_ = std::max<double>(highest_end_c_rate_, example.features[F::end_c_rate]);
   }
+  least_early_rise_v_ = quantile_of(early_rises_v, 0.05);
   std::vector<CommitteeExample> rows;
   for (const ChargeExample& example : examples) {
     // One cell is left out by stretches of its life, which asks for extrapolation as the future does.
@@ -141,6 +150,7 @@ ChargeRateModel::ChargeRateModel(const Json& saved)
     : c_rate_(saved.at("c_rate")),
       lowest_top_v_(saved.at("lowest_top_v")),
       highest_end_c_rate_(saved.at("highest_end_c_rate")),
+      least_early_rise_v_(saved.at("least_early_rise_v")),
       levels_v_(saved.at("levels_v").get<std::vector<double>>()),
       from_start_(saved.at("from_start"), kInputCount),
       between_voltages_(saved.at("between_voltages"), kInputCount),
@@ -153,6 +163,7 @@ Json ChargeRateModel::save() const {
   return {{"c_rate", c_rate_},
           {"lowest_top_v", lowest_top_v_},
           {"highest_end_c_rate", highest_end_c_rate_},
+          {"least_early_rise_v", least_early_rise_v_},
           {"levels_v", levels_v_},
           {"from_start", from_start_.save()},
           {"between_voltages", between_voltages_.save()},
@@ -174,24 +185,35 @@ bool ChargeRateModel::ended_early(std::span<const float> features) const {
                                              features[F::end_c_rate] > 1.2 * highest_end_c_rate_ + 0.01);
 }
 
-Prediction ChargeRateModel::predict(std::span<const float> features, bool part_full) const {
+bool ChargeRateModel::looks_part_full(std::span<const float> features) const {
+  // An empty cell's voltage shoots up at first, and then bends over.
+  const double rise_v = early_rise_v(features);
+  const double next_rise_v = features[F::voltage_at_570_s] - features[F::voltage_at_300_s];
+  if (rise_v < kFlatShare * least_early_rise_v_ && rise_v < kLeastBend * next_rise_v) return true;
+
   const std::vector<double> inputs = inputs_of(features);
   const Opinion between = between_voltages_.ask(inputs);
-  const Opinion counted = from_start_.ask(inputs);
   const Opinion start_v = start_voltage_.ask(inputs);
   // Either sign alone is also seen in a cell that merely differs from those trained on.
-  const double too_little = (between.value - counted.value) / between.deviation;
+  const double too_little = (between.value - from_start_.ask(inputs).value) / between.deviation;
   const double too_high = (inputs[F::voltage_at_300_s] - start_v.value) / start_v.deviation;
-  part_full = part_full || (too_little + too_high > 2 * kSurprisingDeviations && std::min(too_little, too_high) > 1);
-  const bool early = ended_early(features);
-  if (!early && !part_full) {
-    const Opinion humbled{between.value, between.deviation, kHandicapBetweenVoltages * between.record};
-    const Opinion pooled = pool_opinions(std::array{counted, humbled});
-    return {pooled.value, pooled.deviation, known(pooled.value) ? "" : "the charge is unlike those trained on"};
-  }
-  return {between.value, between.deviation,
-          fmt::format("the charge {}, {}", early ? "ended early" : "began part full",
-                      known(between.value) ? "so only its shape was used" : "and too little of it is left")};
+  return too_little + too_high > 2 * kSurprisingDeviations && std::min(too_little, too_high) > 1;
+}
+
+Opinion ChargeRateModel::of_whole_charge(std::span<const float> features) const {
+  const std::vector<double> inputs = inputs_of(features);
+  Opinion between = between_voltages_.ask(inputs);
+  between.record *= kHandicapBetweenVoltages;
+  return pool_opinions(std::array{from_start_.ask(inputs), between});
+}
+
+Opinion ChargeRateModel::of_part(std::span<const float> features, bool part_full) const {
+  const std::vector<double> inputs = inputs_of(features);
+  Opinion opinion = between_voltages_.ask(inputs, /*wary=*/true);
+  // The cell holds more than if this charge had filled it from empty.
+  const double floor = part_full && !ended_early(features) ? from_start_.ask(inputs).value : kUnknown;
+  if (opinion.value < floor) opinion = {floor, std::max(opinion.deviation, floor - opinion.value)};
+  return opinion;
 }
 
 Json ChargeRateModel::summary() const {

@@ -24,18 +24,21 @@ class ChargeRateModel {
 
   double c_rate() const { return c_rate_; }
   bool can_answer() const { return !from_start_.experts().empty() || !between_voltages_.experts().empty(); }
-  /// `part_full` if earlier charges show it to be; it is also looked for in the charge itself.
-  Prediction predict(std::span<const float> features, bool part_full) const;
+  /// From the charge alone.
+  bool looks_part_full(std::span<const float> features) const;
+  bool ended_early(std::span<const float> features) const;
+  Opinion of_whole_charge(std::span<const float> features) const;
+  Opinion of_part(std::span<const float> features, bool part_full) const;
   nlohmann::json summary() const;
   nlohmann::json save() const;
 
  private:
   std::vector<double> inputs_of(std::span<const float> features) const;
-  bool ended_early(std::span<const float> features) const;
 
   double c_rate_ = 0;
   double lowest_top_v_ = kUnlimited;
   double highest_end_c_rate_ = 0;
+  double least_early_rise_v_ = 0;
   std::vector<double> levels_v_;
   Committee from_start_;
   Committee between_voltages_;

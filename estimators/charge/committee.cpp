@@ -152,12 +152,13 @@ Committee::Committee(const Json& saved, size_t input_count)
   if (!sound) throw std::runtime_error("an expert's numbers do not fit its inputs");
 }
 
-Opinion Committee::ask(std::span<const double> inputs) const {
+Opinion Committee::ask(std::span<const double> inputs, bool wary) const {
   std::vector<Opinion> opinions;
   for (const Expert& expert : experts_) {
     const double value = value_of(expert, inputs);
     const double record = std::sqrt(expert.left_out_variance);
-    if (known(value)) opinions.push_back({value, record * std::sqrt(1 + leverage_of(expert, inputs)), record});
+    const double deviation = record * std::sqrt(1 + leverage_of(expert, inputs));
+    if (known(value)) opinions.push_back({value, deviation, wary ? deviation : record});
   }
   const Opinion pooled = pool_opinions(opinions);
   return {pooled.value, pooled.deviation * deviation_scale_, pooled.record};

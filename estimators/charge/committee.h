@@ -42,8 +42,8 @@ class Committee {
   /// Throws if `saved` is not a committee on `input_count` inputs.
   Committee(const nlohmann::json& saved, size_t input_count);
 
-  /// Unknown if no expert can answer.
-  Opinion ask(std::span<const double> inputs) const;
+  /// Unknown if no expert can answer. If `wary`, one that has to extrapolate counts for less.
+  Opinion ask(std::span<const double> inputs, bool wary = false) const;
   /// Best first.
   const std::vector<Expert>& experts() const { return experts_; }
   nlohmann::json save() const;

@@ -23,6 +23,7 @@ constexpr double kJitterPace = 0.3;
 /// Of the variance that a member claims, what its offset gains from one checkpoint to the next.
 constexpr double kDriftShare = 0.25;
 constexpr double kSurprisingDeviations = 3;
+constexpr double kTrustedDeviation = 0.01;
 constexpr const char* kTrend = "trend";
 
 /// A mean square in which older errors fade.
@@ -78,15 +79,23 @@ struct Voice {
   double soh;
   double variance;
   bool is_proven;
+  double jitter = 0;
 };
 
 Fusion::Disagreement widest_disagreement(const std::vector<Voice>& voices, double rated_ah) {
+  double least = kUnlimited;
+  for (const Voice& voice : voices) least = std::min(least, voice.variance);
+  // That a poor estimator is wrong again is no news.
+  const auto is_trusted = [&](const Voice& voice) {
+    return voice.is_proven && voice.variance <= std::max(4 * least, kTrustedDeviation * kTrustedDeviation);
+  };
   Fusion::Disagreement widest;
   for (const Voice& low : voices) {
     for (const Voice& high : voices) {
       const double apart = high.soh - low.soh;
-      const bool surprising = apart > kSurprisingDeviations * std::sqrt(low.variance + high.variance);
-      if (low.is_proven && high.is_proven && surprising && apart * rated_ah > widest.amount_ah) {
+      const bool surprising =
+          apart > kSurprisingDeviations * std::sqrt(low.variance + high.variance + low.jitter + high.jitter);
+      if (is_trusted(low) && is_trusted(high) && surprising && apart * rated_ah > widest.amount_ah) {
         widest = {apart * rated_ah, low.name, high.name};
       }
     }
@@ -150,10 +159,10 @@ struct Fusion::State {
       // One that has been silent for a while is carried along the trend, and takes on some of its uncertainty.
       const double soh = carried(member.anchored_soh(), member.cycle, cycle);
       const double carrying = (soh - member.anchored_soh()) / 2;
-      all.push_back(
-          {name, soh,
-           member.record.variance(member.claimed_variance()) * std::pow(member.doubt(), 2) + carrying * carrying,
-           member.record.weight > 1});
+      const double variance =
+          member.record.variance(member.claimed_variance()) * std::pow(member.doubt(), 2) + carrying * carrying;
+
+      all.push_back({name, soh, variance, member.record.weight > 1, member.jitter});
     }
     if (!sohs.empty())
       all.push_back({kTrend, trend_at(cycle), trend_record.variance(kUnproven), trend_record.weight > 1});
