@@ -11,6 +11,7 @@ from pathlib import Path
 from dva_table import dva
 from eis_table import eis, eis_speed
 from kill_soak import soak
+from network_table import network, network_speed
 from product import BINARY, PROTOCOLS, ROOT, cellbench
 from store_table import store
 
@@ -107,7 +108,7 @@ def fuzz(folder):
 
 
 def main(names):
-    benches = (speed, demo, scores, faults, kills, can, conformance, eis, eis_speed, dva, store, fuzz)
+    benches = (speed, demo, scores, faults, kills, can, conformance, eis, eis_speed, dva, store, network, network_speed, fuzz)
     known = {bench.__name__: bench for bench in benches}
     if not set(names) <= known.keys():
         sys.exit("the benchmarks are: " + ", ".join(known))
