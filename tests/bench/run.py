@@ -108,7 +108,8 @@ def fuzz(folder):
 
 
 def main(names):
-    benches = (speed, demo, scores, faults, kills, can, conformance, eis, eis_speed, dva, store, network, network_speed, fuzz)
+    benches = (speed, demo, scores, faults, kills, can, conformance, eis, eis_speed, dva, store, network,
+               network_speed, fuzz)
     known = {bench.__name__: bench for bench in benches}
     if not set(names) <= known.keys():
         sys.exit("the benchmarks are: " + ", ".join(known))
