@@ -12,7 +12,7 @@ RunAnalysis::RunAnalysis(Store& store, int64_t run_id, double disagreement_pct)
     : store_(store),
       run_(store.read([&](Database& database) { return find_run(database, run_id).value(); })),
       disagreement_pct_(disagreement_pct),
-      panel_({run_.rated_ah, run_.series_count}) {
+      panel_({run_.rated_ah, run_.series_count, dwt_temperature_of(run_.cell_definition)}) {
   store.read([&](Database& database) {
     const std::string state = saved_state(database, key_of(run_id));
     if (state.empty()) return;

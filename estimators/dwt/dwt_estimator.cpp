@@ -1,9 +1,11 @@
 // Health from the wavelet energies of the voltage under a dynamic load, relative to the same load on the fresh cell.
+#include <fmt/format.h>
+
 #include <algorithm>
 
-#include "core/json.h"
-#include "estimators/dwt/load_windows.h"
 #include "estimators/dwt/soh_formula.h"
+#include "estimators/dwt/temperature.h"
+#include "estimators/signal/window_cutter_json.h"
 
 namespace cellbench {
 
@@ -11,19 +13,22 @@ using DwtLevel = WaveletTransform::Level;
 CELLBENCH_JSON(DwtLevel, window, inputs, outputs, detail_squares)
 CELLBENCH_JSON(WaveletTransform, levels, approximation_squares, length)
 CELLBENCH_JSON(WaveletEnergies, approximation, details)
-CELLBENCH_JSON(Resampler, origin_s, count, last_s, last_value, skipped_s)
-CELLBENCH_JSON(StepContext, cycle, load, chamber_c)
 CELLBENCH_JSON(LoadWindow, load, chamber_c, start_voltage_v, cycle, end_s, energies, flaw)
-CELLBENCH_JSON(LoadWindows, step, open, window, resampler, transform, at_last_discharge, discharging, last_current_a,
-               load_changes)
+CELLBENCH_JSON(WaveletDigest, resampler, transform)
+CELLBENCH_WINDOW_CUTTER_JSON(WaveletDigest)
+CELLBENCH_JSON(LoadWindows, cutter)
 
 namespace {
 
 /// One random load is noisy, so this many are averaged.
 constexpr size_t kPooledWindows = 20;
 constexpr size_t kMostRegimes = 32;
-constexpr double kSameTemperatureC = 3;
+/// For so long after a load first ran, the cell is as fresh at another temperature.
+constexpr int64_t kFreshCycles = 5;
 constexpr double kSameStartVoltage = 0.025;
+/// The shares of a temperature correction's effect that are taken as its own error.
+constexpr double kPaperTableDoubt = 0.5;
+constexpr double kOwnTableDoubt = 0.1;
 
 struct Anchor {
   int64_t cycle = 0;
@@ -31,7 +36,8 @@ struct Anchor {
 };
 CELLBENCH_JSON(Anchor, cycle, capacity_ah)
 
-/// Windows that can be compared: the same load at the same temperature, from about the same state of charge.
+/// Windows that can be compared: the same load from about the same state of charge, at the temperature of the
+/// first or corrected to it.
 struct Regime {
   LoadWindow first;
   std::vector<WaveletEnergies> fresh;
@@ -43,11 +49,16 @@ struct Regime {
   double wear_squares = 0;
   double wear_times_fade = 0;
 
-  bool matches(const LoadWindow& window) const {
-    const bool same_temperature = known(window.chamber_c) == known(first.chamber_c) &&
-                                  !(std::abs(window.chamber_c - first.chamber_c) > kSameTemperatureC);
-    const bool same_start = std::abs(window.start_voltage_v / first.start_voltage_v - 1) <= kSameStartVoltage;
-    return window.load == first.load && same_temperature && (window.load.empty() || same_start);
+  bool has_load_of(const LoadWindow& window) const {
+    // The first sample may be under load, and then temperature moves it too.
+    const double tolerance = (distance_c(window) <= kSameTemperatureC ? 1 : 2) * kSameStartVoltage;
+    const bool same_start = std::abs(window.start_voltage_v / first.start_voltage_v - 1) <= tolerance;
+    return window.load == first.load && (window.load.empty() || same_start);
+  }
+  /// Without limit if only one of the two temperatures is known.
+  double distance_c(const LoadWindow& window) const {
+    if (known(window.chamber_c) != known(first.chamber_c)) return kUnlimited;
+    return known(first.chamber_c) ? std::abs(window.chamber_c - first.chamber_c) : 0;
   }
 };
 CELLBENCH_JSON(Regime, first, fresh, fresh_is_complete, anchor, recent, recent_cycle, wear_squares, wear_times_fade)
@@ -62,26 +73,30 @@ struct DwtState {
 };
 CELLBENCH_JSON(DwtState, windows, regimes, last_checkpoint, unjudged_ah, error_squares, judged)
 
-WaveletEnergies mean_of(const std::vector<WaveletEnergies>& pool) {
-  WaveletEnergies mean;
-  const auto count = static_cast<double>(pool.size());
-  for (const WaveletEnergies& one : pool) {
-    mean.approximation += one.approximation / count;
-    for (size_t level = 0; level < kDwtLevels; ++level) mean.details[level] += one.details[level] / count;
-  }
-  return mean;
+/// Earlier releases kept the cutter's fields and the wavelet transforms side by side.
+void restore_flat_windows(const Json& saved, WindowCutter<WaveletDigest>& cutter) {
+  saved.get_to(cutter);
+  saved.get_to(cutter.digest);
+  cutter.last_s = cutter.digest.resampler.last_s;
+  saved.at("at_last_discharge").get_to(cutter.at_last_discharge.transform);
+  cutter.at_last_discharge.resampler.count = cutter.at_last_discharge.transform.length;
+}
+
+void add_note(Estimate& estimate, const std::string& note) {
+  estimate.note += (estimate.note.empty() ? "" : "; ") + note;
 }
 
 class DwtEstimator final : public Estimator {
  public:
-  DwtEstimator(const EstimatorSetup& setup, bool fits_factor) : setup_(setup), fits_factor_(fits_factor) {
-    state_.windows.rated_ah = setup.rated_ah;
+  DwtEstimator(const EstimatorSetup& setup, bool fits_factor)
+      : setup_(setup),
+        temperatures_(setup.dwt_temperature.value_or(paper_dwt_temperature())),
+        fits_factor_(fits_factor) {
+    state_.windows.cutter.rated_ah = setup.rated_ah;
   }
 
   void begin_step(const StepContext& step, Estimates& out) override { take(state_.windows.begin_step(step), out); }
-  void observe(std::span<const Sample> samples, Estimates& out) override {
-    for (const Sample& sample : samples) take(state_.windows.observe(sample), out);
-  }
+  void observe(std::span<const Sample> samples, Estimates& out) override { take(state_.windows.observe(samples), out); }
   void end_step(bool whole, Estimates& out) override { take(state_.windows.end_step(whole), out); }
   void flush(Estimates& out) override { take(state_.windows.close(), out); }
 
@@ -97,8 +112,8 @@ class DwtEstimator final : public Estimator {
       if (!known(regime.anchor.capacity_ah) || nearer) {
         regime.anchor = state_.last_checkpoint;
       } else if (!regime.recent.empty()) {
-        const WaveletEnergies fresh = mean_of(regime.fresh);
-        const WaveletEnergies now = mean_of(regime.recent);
+        const WaveletEnergies fresh = mean_energies(regime.fresh);
+        const WaveletEnergies now = mean_energies(regime.recent);
         const double wear = dwt_wear(fresh, now, static_cast<double>(cycle - regime.anchor.cycle), setup_.series_count);
         regime.wear_squares += wear * wear;
         regime.wear_times_fade +=
@@ -112,7 +127,7 @@ class DwtEstimator final : public Estimator {
   Json save() const override { return state_; }
   void restore(const Json& saved) override {
     saved.get_to(state_);
-    state_.windows.resampler.longest_bridged_s = LoadWindows::kSlowestSamplingS;
+    if (saved.at("windows").contains("transform")) restore_flat_windows(saved["windows"], state_.windows.cutter);
   }
 
  private:
@@ -120,47 +135,78 @@ class DwtEstimator final : public Estimator {
     return fits_factor_ && regime.wear_squares > 0 ? regime.wear_times_fade / regime.wear_squares : kPaperFadeFactor;
   }
 
-  double capacity_ah(const Regime& regime) const {
-    if (regime.recent.empty()) return kUnknown;
-    const WaveletEnergies fresh = mean_of(regime.fresh);
-    const WaveletEnergies now = mean_of(regime.recent);
+  double capacity_ah(const Regime& regime, const WaveletEnergies& now) const {
+    const WaveletEnergies fresh = mean_energies(regime.fresh);
     const auto cycles = static_cast<double>(regime.recent_cycle - regime.anchor.cycle);
     return regime.anchor.capacity_ah *
            dwt_relative_capacity(fresh, now, dwt_wear(fresh, now, cycles, setup_.series_count), fade_factor(regime));
   }
 
-  Regime* regime_of(const LoadWindow& window) {
+  /// The one to which the window is compared, with `energies` corrected to its temperature if that is another.
+  Regime* regime_of(const LoadWindow& window, WaveletEnergies& energies, Estimate& estimate) {
     std::vector<Regime>& regimes = state_.regimes;
-    const auto found = std::find_if(regimes.begin(), regimes.end(), [&](const Regime& r) { return r.matches(window); });
-    if (found != regimes.end()) return &*found;
+    Regime* nearest = nullptr;
+    for (Regime& regime : regimes) {
+      if (!regime.has_load_of(window)) continue;
+      if (regime.distance_c(window) <= kSameTemperatureC) return &regime;
+      const bool aged = window.cycle - regime.first.cycle > kFreshCycles;
+      if (aged && regime.distance_c(window) < (nearest != nullptr ? nearest->distance_c(window) : kUnlimited)) {
+        nearest = &regime;
+      }
+    }
+    if (nearest != nullptr) {
+      const double to_c = nearest->first.chamber_c;
+      if (const auto corrected = at_temperature(temperatures_, energies, window.chamber_c, to_c)) {
+        energies = *corrected;
+        add_note(estimate, fmt::format("corrected from {:g} °C to {:g} °C by the {} table", window.chamber_c, to_c,
+                                       setup_.dwt_temperature ? "cell type's" : "paper's"));
+        return nearest;
+      }
+      add_note(estimate, fmt::format("no temperature correction reaches from {:g} °C to {:g} °C, so the reference "
+                                     "starts afresh",
+                                     window.chamber_c, to_c));
+    }
     if (regimes.size() == kMostRegimes) return nullptr;
     return &regimes.emplace_back(Regime{.first = window, .anchor = state_.last_checkpoint});
   }
 
-  void take(const std::optional<LoadWindow>& window, Estimates& out) {
-    if (!window) return;
-    Estimate& estimate =
-        out.emplace_back(Estimate{.time_s = window->end_s, .cycle = window->cycle, .note = window->flaw});
-    if (!window->flaw.empty()) return;
-    Regime* regime = regime_of(*window);
+  void take(const std::vector<LoadWindow>& windows, Estimates& out) {
+    for (const LoadWindow& window : windows) {
+      Estimate& estimate =
+          out.emplace_back(Estimate{.time_s = window.end_s, .cycle = window.cycle, .note = window.flaw});
+      if (window.flaw.empty()) take(window, estimate);
+    }
+  }
+
+  void take(const LoadWindow& window, Estimate& estimate) {
+    WaveletEnergies energies = window.energies;
+    Regime* regime = regime_of(window, energies, estimate);
     if (regime == nullptr) {
       estimate.note = "there are too many different loads to follow";
       return;
     }
+    const bool corrected = regime->distance_c(window) > kSameTemperatureC;
     // A profile repeats exactly, so only the cycle of its first run counts as fresh.
-    const bool still_fresh = window->load.empty() || window->cycle == regime->first.cycle;
+    const bool still_fresh = !corrected && (window.load.empty() || window.cycle == regime->first.cycle);
     if (!regime->fresh_is_complete && still_fresh && regime->fresh.size() < kPooledWindows) {
-      regime->fresh.push_back(window->energies);
+      regime->fresh.push_back(energies);
     }
-    if (!window->load.empty() && window->cycle != regime->recent_cycle) regime->recent.clear();
+    if (!window.load.empty() && window.cycle != regime->recent_cycle) regime->recent.clear();
     if (regime->recent.size() == kPooledWindows) regime->recent.erase(regime->recent.begin());
-    regime->recent.push_back(window->energies);
-    regime->recent_cycle = window->cycle;
-    estimate.details = to_text({{"load", window->load},
-                                {"approximation_energy", window->energies.approximation},
-                                {"detail_energy", window->energies.details},
-                                {"fade_factor", fade_factor(*regime)}});
+    regime->recent.push_back(energies);
+    regime->recent_cycle = window.cycle;
+    Json details = {{"load", window.load},
+                    {"approximation_energy", window.energies.approximation},
+                    {"detail_energy", window.energies.details},
+                    {"fade_factor", fade_factor(*regime)}};
+    if (corrected) details["corrected_to_c"] = regime->first.chamber_c;
+    estimate.details = to_text(details);
     combine(estimate);
+    const double effect_ah = capacity_ah(*regime, energies) - capacity_ah(*regime, window.energies);
+    if (corrected && std::isfinite(effect_ah)) {
+      const double doubt = setup_.dwt_temperature ? kOwnTableDoubt : kPaperTableDoubt;
+      estimate.uncertainty_ah = std::hypot(estimate.uncertainty_ah, doubt * effect_ah);
+    }
   }
 
   /// The mean over the loads that have run in this cycle.
@@ -168,24 +214,26 @@ class DwtEstimator final : public Estimator {
     double sum_ah = 0;
     int count = 0;
     for (const Regime& regime : state_.regimes) {
-      const double one_ah = regime.recent_cycle == estimate.cycle ? capacity_ah(regime) : kUnknown;
+      if (regime.recent_cycle != estimate.cycle || regime.recent.empty()) continue;
+      const double one_ah = capacity_ah(regime, mean_energies(regime.recent));
       if (!std::isfinite(one_ah)) continue;
       sum_ah += one_ah;
       ++count;
     }
     if (count == 0) {
-      estimate.note = "no capacity has been measured yet to go with the fresh cell's energies";
+      add_note(estimate, "no capacity has been measured yet to go with the fresh cell's energies");
       return;
     }
     state_.unjudged_ah = estimate.capacity_ah = sum_ah / count;
     if (state_.judged >= 2) {
       estimate.uncertainty_ah = std::sqrt(state_.error_squares / static_cast<double>(state_.judged));
     } else {
-      estimate.note = "no uncertainty until two checkpoints have judged it";
+      add_note(estimate, "no uncertainty until two checkpoints have judged it");
     }
   }
 
   EstimatorSetup setup_;
+  DwtTemperatureTable temperatures_;
   bool fits_factor_;
   DwtState state_;
 };

@@ -12,6 +12,16 @@ namespace cellbench {
 /// The paper's k, which belongs to its cell and its way of cycling.
 inline constexpr double kPaperFadeFactor = 0.1;
 
+inline WaveletEnergies mean_energies(const std::vector<WaveletEnergies>& pool) {
+  WaveletEnergies mean;
+  const auto count = static_cast<double>(pool.size());
+  for (const WaveletEnergies& one : pool) {
+    mean.approximation += one.approximation / count;
+    for (size_t level = 0; level < kDwtLevels; ++level) mean.details[level] += one.details[level] / count;
+  }
+  return mean;
+}
+
 /// What k multiplies. A is per cell, so that a string of cells gives the same as one of them.
 inline double dwt_wear(const WaveletEnergies& fresh, const WaveletEnergies& now, double cycles,
                        double series_count = 1) {

@@ -1,6 +1,7 @@
 #include "core/json.h"
 #include "core/random.h"
 #include "estimators/dwt/soh_formula.h"
+#include "estimators/dwt/temperature.h"
 #include "estimators/scoring/scoring.h"
 #include "tests/support/catch.h"
 
@@ -91,6 +92,76 @@ TEST_CASE("only like is compared with like") {
   CHECK(play(*estimator, {0, "us06", 0}, drive(1e4, 0.07)).capacity_ah == Approx(3));
   CHECK_THAT(play(*estimator, {1, "us06", 20}, drive(2e4, 0.05, 10)).note, Says("well under 1 Hz"));
   CHECK_THAT(play(*estimator, {1, "us06", 20}, drive(3e4, 0.05), false).note, Says("cut short"));
+}
+
+TEST_CASE("the temperature table is interpolated in the logarithm, and not carried far") {
+  const DwtTemperatureTable paper = paper_dwt_temperature();
+  const WaveletEnergies ones{1, {1, 1, 1, 1}};
+  CHECK(at_temperature(paper, ones, 20, 0).value().details[3] == Approx(2.55));
+  CHECK(at_temperature(paper, ones, 0, 30).value().approximation == Approx(1.01 / 0.97));
+  CHECK(at_temperature(paper, ones, 20, 10).value().details[0] == Approx(std::sqrt(2.55)));
+  CHECK(at_temperature(paper, ones, 30, 35).value().details[0] == Approx(std::sqrt(0.68)));
+  CHECK_FALSE(at_temperature(paper, ones, 36, 20));
+  CHECK_FALSE(at_temperature(paper, ones, 20, -6));
+  CHECK_FALSE(at_temperature({}, ones, 20, 20));
+}
+
+TEST_CASE("a fitted temperature table undoes the cold, unless the fresh cell was seen in it") {
+  const auto window = [](double chamber_c, double resistance_ohm) {
+    LoadWindows windows;
+    windows.begin_step({0, "us06", chamber_c});
+    windows.observe(drive(0, resistance_ohm));
+    return windows.end_step(true).at(0);
+  };
+  const DwtTemperatureTable table = fit_dwt_temperature(std::vector{window(20, 0.05), window(0, 0.1)}).table;
+  CHECK(table.at(0).detail_pct.at(2) == Approx(300));
+  const auto aged = [&](double chamber_c, double resistance_ohm, bool fresh_in_the_cold = false) {
+    const auto estimator = make_estimator("dwt", {.rated_ah = 3, .dwt_temperature = table});
+    estimator->learn(0, 3);
+    play(*estimator, {0, "us06", 20}, drive(0, 0.05));
+    if (fresh_in_the_cold) play(*estimator, {1, "us06", 0}, drive(1e4, 0.1));
+    return play(*estimator, {100, "us06", chamber_c}, drive(1e5, resistance_ohm));
+  };
+  CHECK(aged(0, 0.1).capacity_ah == Approx(aged(20, 0.05).capacity_ah));
+  CHECK_THAT(aged(0, 0.1).note, Says("corrected from 0 °C to 20 °C by the cell type's table"));
+  CHECK_THAT(aged(0, 0.1, true).note, !Says("corrected"));
+  CHECK_THAT(aged(45, 0.03).note, Says("no temperature correction reaches"));
+}
+
+TEST_CASE("a temperature correction adds to the uncertainty") {
+  const auto estimator = make_estimator("dwt", {.rated_ah = 3});
+  for (int cycle = 0; cycle <= 30; cycle += 10) {
+    play(*estimator, {cycle, "us06", 20}, drive(cycle * 1e4, 0.05));
+    estimator->learn(cycle, 3);
+  }
+  const Estimate mild = play(*estimator, {40, "us06", 20}, drive(4e5, 0.05));
+  const Estimate cold = play(*estimator, {41, "us06", 0}, drive(5e5, 0.08));
+  CHECK_THAT(cold.note, Says("by the paper's table"));
+  CHECK(cold.uncertainty_ah > mild.uncertainty_ah);
+}
+
+TEST_CASE("a DWT state from before the window cutter was shared goes on in mid-window") {
+  std::vector<Sample> samples = drive(0, 0.05);
+  for (int k = 0; k < 30; ++k) samples.push_back({600.0 + k, 3.75, 0});
+  const size_t saved_at = GENERATE(300U, 610U);
+  Estimates out;
+  const auto unbroken = make_estimator("dwt", {.rated_ah = 3});
+  unbroken->observe(std::span(samples).first(saved_at), out);
+  Json saved = unbroken->save();
+  Json flat = saved["windows"]["cutter"];
+  flat.update(Json(flat["digest"]));
+  flat["at_last_discharge"] = Json(flat["at_last_discharge"]["transform"]);
+  flat.erase("digest");
+  flat.erase("last_s");
+  saved["windows"] = flat;
+  const auto restored = make_estimator("dwt", {.rated_ah = 3});
+  restored->restore(saved);
+  for (Estimator* estimator : {unbroken.get(), restored.get()}) {
+    estimator->observe(std::span(samples).subspan(saved_at), out);
+    estimator->flush(out);
+  }
+  REQUIRE(out.size() == 2);
+  CHECK(out[0].details == out[1].details);
 }
 
 TEST_CASE("windows are found without being announced, however the stream is cut, saved and restored") {
