@@ -42,6 +42,8 @@ int parse_and_run(int argc, char** argv) {
   add_learning_commands(root);
   const Subcommand estimate = root.group("estimate", "Run one method on a file");
   add_file_commands(root, estimate, arguments);
+  add_indicators_command(estimate);
+  add_dwt_temperature_command(estimate);
 
   if (argc > 1) refuse_unknown_command(app, argv[1]);
   try {

@@ -9,17 +9,14 @@
 #include "core/text.h"
 #include "daemon/analysis/replay.h"
 #include "daemon/cli/inputs.h"
+#include "daemon/cli/resampled_voltage.h"
 #include "daemon/cli/run_summary.h"
 #include "estimators/dwt/transform.h"
-#include "estimators/signal/resampler.h"
 
 namespace cellbench {
 namespace {
 
 namespace fs = std::filesystem;
-
-/// Past this, a line across a gap would be most of the signal, and take long to make.
-constexpr double kLongestBridgedPeriods = 3600;
 
 /// The rows of one cell, whose name is left in `cell_id`.
 std::vector<ReferenceCapacity> references_for(const Arguments& arguments, std::string& cell_id) {
@@ -50,25 +47,14 @@ std::vector<ReferenceCapacity> references_for(const Arguments& arguments, std::s
 
 int estimate_dwt_command(const Arguments& arguments) {
   SeriesReader reader(arguments.file);
-  Resampler resampler{.period_s = 1 / arguments.rate_hz,
-                      .longest_bridged_s = kLongestBridgedPeriods / arguments.rate_hz};
   WaveletTransform transform;
   WaveletCoefficients coefficients;
   WaveletCoefficients* keep = arguments.coefficients ? &coefficients : nullptr;
-  double slow_s = 0;
-  for (SeriesRow row; reader.next(row);) {
-    const double interval_s = row.sample.time_s - resampler.last_s;
-    if (interval_s > 2.5 * resampler.period_s) slow_s += interval_s;
-    resampler.push(row.sample.time_s, row.sample.voltage_v, [&](double voltage_v) { transform.push(voltage_v, keep); });
-  }
-  std::ranges::for_each(reader.warnings(), warn);
+  resample_voltage(reader, {.rate_hz = arguments.rate_hz, .reads_low = "the detail energies"},
+                   [&](double voltage_v) { transform.push(voltage_v, keep); });
   if (transform.length < 16) {
     throw InputError({arguments.file}, fmt::format("it gives {} samples at {:g} Hz, and four levels need 16 or more",
                                                    transform.length, arguments.rate_hz));
-  }
-  if (slow_s > 0.05 * static_cast<double>(transform.length) * resampler.period_s) {
-    warn(fmt::format("{} of the file is sampled more slowly than {:g} Hz, which makes the detail energies read low",
-                     describe_duration(slow_s), arguments.rate_hz));
   }
   const WaveletEnergies energies = transform.energies(keep);
   if (arguments.json || arguments.coefficients) {

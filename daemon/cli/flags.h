@@ -71,5 +71,7 @@ void add_rack_commands(Subcommand root, Arguments& arguments);
 void add_data_commands(Subcommand root, Arguments& arguments);
 void add_learning_commands(Subcommand root);
 void add_file_commands(Subcommand root, Subcommand estimate, Arguments& arguments);
+void add_indicators_command(Subcommand estimate);
+void add_dwt_temperature_command(Subcommand estimate);
 
 }  // namespace cellbench

@@ -3,13 +3,14 @@
 namespace cellbench {
 
 // A new learned estimator is a folder that defines a Method, named here and in the table below.
-MethodFactory charge_curve_method, network_method;
+MethodFactory charge_curve_method, indicators_method, network_method;
 
 namespace {
 
 constexpr std::pair<const char*, MethodFactory*> kMethods[] = {
     {"charge-curve", charge_curve_method},
     {"cnn-wnn-wlstm", network_method},
+    {"indicators-elm", indicators_method},
 };
 
 }  // namespace

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from dva_table import dva
 from eis_table import eis, eis_speed
+from indicators_table import dwt_temperature, indicators
 from kill_soak import soak
 from network_table import network, network_speed
 from product import BINARY, PROTOCOLS, ROOT, cellbench
@@ -109,7 +110,7 @@ def fuzz(folder):
 
 def main(names):
     benches = (speed, demo, scores, faults, kills, can, conformance, eis, eis_speed, dva, store, network,
-               network_speed, fuzz)
+               network_speed, indicators, dwt_temperature, fuzz)
     known = {bench.__name__: bench for bench in benches}
     if not set(names) <= known.keys():
         sys.exit("the benchmarks are: " + ", ".join(known))
