@@ -52,8 +52,8 @@ ReferenceCapacity read_row(TableReader& table) {
 
 }  // namespace
 
-std::vector<ReferenceCapacity> read_capacity_table(const std::string& path, std::vector<std::string>* warnings) {
-  TableReader table(LineReader(path), capacity_columns());
+std::vector<ReferenceCapacity> read_capacity_table(const InputFile& file, std::vector<std::string>* warnings) {
+  TableReader table(LineReader(file), capacity_columns());
   RepeatedWarning unmeasured("the row has no capacity, and is skipped");
   std::vector<ReferenceCapacity> rows;
   while (table.next_row()) {
@@ -69,7 +69,7 @@ std::vector<ReferenceCapacity> read_capacity_table(const std::string& path, std:
       unmeasured.note(table.place(kCapacity));
     }
   }
-  if (rows.empty()) throw InputError({path}, "no row has a capacity");
+  if (rows.empty()) throw InputError({file.name}, "no row has a capacity");
   if (warnings != nullptr) {
     for (std::string& warning : table.warnings()) warnings->push_back(std::move(warning));
     unmeasured.append_to(*warnings);

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "core/sample.h"
+#include "formats/input_file.h"
 
 namespace cellbench {
 
@@ -21,7 +22,7 @@ struct ReferenceCapacity {
 };
 
 /// The rows in the file's order, at least one. Throws InputError. What was skipped or assumed goes to `warnings`.
-std::vector<ReferenceCapacity> read_capacity_table(const std::string& path,
+std::vector<ReferenceCapacity> read_capacity_table(const InputFile& file,
                                                    std::vector<std::string>* warnings = nullptr);
 
 }  // namespace cellbench

@@ -1,6 +1,7 @@
 #include "formats/field_splitter.h"
 
 #include "core/text.h"
+#include "formats/time_text.h"
 
 namespace cellbench {
 namespace {
@@ -11,10 +12,18 @@ std::string_view trim_field(std::string_view field) {
   return field.empty() || (visible(field.front()) && visible(field.back())) ? field : trim(field);
 }
 
+/// A unit belongs to its label, and a time of day to its date.
+bool continues(std::string_view field, std::string_view word) {
+  if (word.front() == '(' || word.front() == '[' || word == "AM" || word == "PM") return true;
+  return word.find(':') != std::string_view::npos && field.size() <= 11 && parse_date(field);
+}
+
 }  // namespace
 
 FieldSplitter::Outcome FieldSplitter::split(std::string_view record, char separator) {
   fields_.clear();
+  if (separator == ' ') return split_at_blanks(record);
+  if (split_unquoted(record, separator)) return Outcome::ok;
   unquoted_.clear();
   // Fields point into it, so it must not grow while they are taken.
   if (unquoted_.capacity() < record.size()) unquoted_.reserve(record.size());
@@ -33,6 +42,34 @@ FieldSplitter::Outcome FieldSplitter::split(std::string_view record, char separa
     rest.remove_prefix(end + 1);
   }
   return Outcome::too_many_fields;
+}
+
+bool FieldSplitter::split_unquoted(std::string_view record, char separator) {
+  if (record.size() >= kMaxColumns || record.find('"') != std::string_view::npos) return false;
+  const char* start = record.data();
+  for (const char& c : record) {
+    if (c != separator) continue;
+    fields_.push_back(trim_field({start, &c}));
+    start = &c + 1;
+  }
+  fields_.push_back(trim_field({start, record.data() + record.size()}));
+  return true;
+}
+
+FieldSplitter::Outcome FieldSplitter::split_at_blanks(std::string_view record) {
+  for (size_t start = record.find_first_not_of(" \t"); start != std::string_view::npos;) {
+    const size_t end = std::min(record.find_first_of(" \t", start), record.size());
+    const std::string_view word = record.substr(start, end - start);
+    if (!fields_.empty() && continues(fields_.back(), word)) {
+      fields_.back() = {fields_.back().data(), word.data() + word.size()};
+    } else if (fields_.size() == kMaxColumns) {
+      return Outcome::too_many_fields;
+    } else if (!fields_.empty() || word != "#") {
+      fields_.push_back(word);
+    }
+    start = record.find_first_not_of(" \t", end);
+  }
+  return Outcome::ok;
 }
 
 bool FieldSplitter::take_quoted(std::string_view& rest) {

@@ -33,6 +33,15 @@ std::string_view LineReader::peek(size_t bytes) {
   return std::string_view(text_).substr(start_);
 }
 
+LineReader LineReader::preview() {
+  constexpr size_t kPreviewBytes = size_t{256} << 10U;
+  std::string_view text = peek(kPreviewBytes);
+  if (!exhausted_) text = text.substr(0, text.rfind('\n') + 1);
+  LineReader reader(InputFile(path_, ""));
+  reader.text_ = text;
+  return reader;
+}
+
 void LineReader::refill() {
   text_.erase(0, start_);
   start_ = 0;

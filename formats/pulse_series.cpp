@@ -1,7 +1,6 @@
 // Tables of test pulses that have been cut out of a test: each starts at 0 s and at 0 V.
 #include <fmt/format.h>
 
-#include "core/text.h"
 #include "formats/series_source.h"
 #include "formats/table_reader.h"
 
@@ -49,13 +48,14 @@ class PulseSeries final : public SeriesSource {
 
   long line() const override { return table_.line(); }
 
-  std::vector<std::string> warnings() const override {
-    std::vector<std::string> warnings = table_.warnings();
-    warnings.push_back(fmt::format(
+  FileReport report() const override {
+    const std::string path = table_.place().source;
+    FileReport report{"table of pulses", {path + ": table of pulses"}, table_.warnings()};
+    report.warnings.push_back(fmt::format(
         "{}: these are separate pulses, so the voltage counts from the start of each, and the clock is made up, with "
         "{:g} s between them",
-        table_.place().source, kGapBetweenPulsesS));
-    return warnings;
+        path, kGapBetweenPulsesS));
+    return report;
   }
 
  private:
@@ -70,17 +70,7 @@ class PulseSeries final : public SeriesSource {
 
 }  // namespace
 
-bool is_pulse_table(LineReader& lines) {
-  const std::string_view head = lines.peek(4096);
-  FieldSplitter splitter;
-  for (const std::string& line : split_fields(head.substr(0, 4096), '\n')) {
-    for (const char separator : {',', ';', '\t'}) {
-      if (splitter.split(line, separator) != FieldSplitter::Outcome::ok) continue;
-      if (match_header(splitter.fields(), pulse_columns(), {}).complete) return true;
-    }
-  }
-  return false;
-}
+bool is_pulse_table(const FileHead& head) { return head.find_header(pulse_columns()) != nullptr; }
 
 std::unique_ptr<SeriesSource> open_pulse_series(LineReader lines) {
   return std::make_unique<PulseSeries>(std::move(lines));

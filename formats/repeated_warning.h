@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -15,6 +16,8 @@ class RepeatedWarning {
   void note(Place place) {
     if (count_++ == 0) first_.place = std::move(place);
   }
+
+  std::optional<Problem> first() const { return count_ > 0 ? std::optional(first_) : std::nullopt; }
 
   void append_to(std::vector<std::string>& warnings) const {
     if (count_ == 0) return;

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "formats/line_reader.h"
+#include "formats/file_head.h"
 #include "formats/series_reader.h"
 
 namespace cellbench {
@@ -18,12 +18,14 @@ class SeriesSource {
   virtual bool next(SeriesRow& row) = 0;
   /// Of the latest row.
   virtual long line() const = 0;
-  virtual std::vector<std::string> warnings() const = 0;
+  virtual FileReport report() const = 0;
+  /// A tester's step numbers are places in its program.
+  virtual bool steps_recur() const { return false; }
 };
 
-/// BDF in both header styles, and any table whose labels name time, voltage and current.
-std::unique_ptr<SeriesSource> open_plain_series(LineReader lines);
-bool is_pulse_table(LineReader& lines);
+/// BDF, testers' exports, and any other table with a time, a voltage and a current.
+std::unique_ptr<SeriesSource> open_table_series(LineReader lines, const FileHead& head, const ReadOptions& options);
+bool is_pulse_table(const FileHead& head);
 std::unique_ptr<SeriesSource> open_pulse_series(LineReader lines);
 
 }  // namespace cellbench

@@ -4,6 +4,9 @@
 #include <vector>
 
 #include "core/spectrum.h"
+#include "formats/file_report.h"
+#include "formats/input_file.h"
+#include "formats/read_options.h"
 
 namespace cellbench {
 
@@ -14,8 +17,8 @@ struct LabSpectrum {
   Spectrum points;                  ///< From high to low frequency; three or more.
 };
 
-/// The sweeps in a table of frequencies and impedances, in the file's order; at least one. Throws InputError.
-/// What was skipped or assumed is added to `warnings`; without them, a row that would be skipped is an error.
-std::vector<LabSpectrum> read_spectrum_file(const std::string& path, std::vector<std::string>* warnings = nullptr);
+/// The sweeps in a spectrum file of any supported kind, in the file's order; at least one. Throws InputError.
+/// Without a `report`, a row that would be skipped is an error.
+std::vector<LabSpectrum> read_spectrum_file(const InputFile& file, const ReadOptions& options = {}, FileReport* report = nullptr);
 
 }  // namespace cellbench

@@ -1,9 +1,12 @@
 #include "formats/text_decoder.h"
 
 #include <array>
+#include <bit>
 #include <cstdint>
+#include <cstring>
 
 #include "core/errors.h"
+#include "formats/binary_files.h"
 
 namespace cellbench {
 namespace {
@@ -22,11 +25,16 @@ bool is_surrogate(char32_t character) { return character >= 0xD800 && character 
 
 /// The length of the run at the start that needs no change.
 size_t plain_length(std::string_view bytes) {
+  const auto is_plain = [](auto c) { return (c >= ' ') | (c == '\n') | (c == '\t'); };
+  // As signed bytes, those above ASCII are below the blank too.
+  using Sixteen = int8_t __attribute__((vector_size(16)));
   size_t length = 0;
-  for (const char c : bytes) {
-    if ((static_cast<uint8_t>(c) < 0x20 || static_cast<uint8_t>(c) > 0x7F) && c != '\n' && c != '\t') break;
-    ++length;
+  for (Sixteen some; length + sizeof some <= bytes.size(); length += sizeof some) {
+    std::memcpy(&some, bytes.data() + length, sizeof some);
+    const auto halves = std::bit_cast<std::array<uint64_t, 2>>(is_plain(some));
+    if ((halves[0] & halves[1]) != UINT64_MAX) break;
   }
+  while (length < bytes.size() && is_plain(static_cast<int8_t>(bytes[length])) != 0) ++length;
   return length;
 }
 
@@ -81,9 +89,7 @@ void TextDecoder::finish(std::string& out) {
 }
 
 std::string_view TextDecoder::detect_encoding(std::string_view block) {
-  if (block.starts_with("PK\x03\x04") || block.starts_with("\xD0\xCF\x11\xE0")) {
-    throw InputError({source_}, "this is a workbook or an archive, not text", "Save or unpack it as CSV.");
-  }
+  refuse_known_binary(block, source_);
   if (block.starts_with("\xFF\xFE") || block.starts_with("\xFE\xFF")) {
     encoding_ = block.front() == '\xFF' ? Encoding::utf16_little : Encoding::utf16_big;
     return block.substr(2);
@@ -147,8 +153,8 @@ void TextDecoder::put(char32_t character, std::string& out) {
   after_carriage_return_ = character == '\r';
   if (ends_pair || character == kByteOrderMark || character == kDosEndOfFile) return;
   if (character < '\t') {
-    throw InputError({source_}, "this file holds binary data, not text",
-                     "If another program wrote it, export it from there as text.");
+    if (++stray_count_ > stray_limit_) refuse_as_binary(source_);
+    character = kReplacement;
   }
   append_utf8(character == '\r' ? U'\n' : character, out);
 }

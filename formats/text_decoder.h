@@ -9,8 +9,9 @@ namespace cellbench {
 /// and takes a byte that is not UTF-8 for Windows-1252.
 class TextDecoder {
  public:
-  /// `source` names the file in errors.
-  explicit TextDecoder(std::string source) : source_(std::move(source)) {}
+  /// `source` names the file in errors. Up to `stray_limit` control characters become U+FFFD; more make it binary.
+  explicit TextDecoder(std::string source, size_t stray_limit = 0)
+      : source_(std::move(source)), stray_limit_(stray_limit) {}
 
   /// Appends to `out`. The first block settles the encoding. Throws InputError if the content is binary.
   void decode(std::string_view block, std::string& out);
@@ -18,6 +19,7 @@ class TextDecoder {
   void finish(std::string& out);
 
   bool assumed_code_page() const { return assumed_code_page_; }
+  bool saw_stray_bytes() const { return stray_count_ > 0; }
 
  private:
   enum class Encoding { undecided, utf8, utf16_little, utf16_big };
@@ -29,6 +31,8 @@ class TextDecoder {
   void put(char32_t character, std::string& out);
 
   std::string source_;
+  size_t stray_limit_;
+  size_t stray_count_ = 0;
   Encoding encoding_ = Encoding::undecided;
   std::string pending_;  ///< The start of a character that the next block completes.
   bool after_carriage_return_ = false;

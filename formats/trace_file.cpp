@@ -6,6 +6,7 @@
 
 #include "core/sample.h"
 #include "core/text.h"
+#include "formats/date_reader.h"
 #include "formats/table_reader.h"
 
 namespace cellbench {
@@ -15,7 +16,7 @@ enum : size_t { kTime, kSpeed, kPower, kGrade };
 
 std::vector<ColumnSpec> trace_columns() {
   return {
-      {"time_s", Quantity::time, {"time", "testtime", "elapsedtime", "t"}, true},
+      {"time_s", Quantity::time, {"time", "testtime", "elapsedtime", "t", "timestamp", "datetime"}, true},
       {"speed_kmh", Quantity::speed, {"speed", "targetspeed", "vehiclespeed", "velocity"}},
       {"power_w", Quantity::power, {"power", "packpower", "batterypower", "cellpower"}},
       {"grade_pct", Quantity::grade, {"grade", "roadgrade", "gradient", "slope"}},
@@ -88,11 +89,22 @@ class TraceReader {
     }
   }
 
+  double read_time_s() {
+    const std::string_view field = table_.text(kTime);
+    const std::optional<DateStamp> date = looks_like_number(field) ? std::nullopt : parse_date(field);
+    if (trace_.time_s.empty()) is_dated_ = date.has_value();
+    if (!is_dated_) return table_.required_number(kTime);
+    const double time_s = date && dates_.learn(*date) ? dates_.elapsed_s(*date) : kUnknown;
+    if (known(time_s)) return time_s;
+    throw InputError(table_.place(kTime), quoted_excerpt(field) + " is no date, or may have its day or its month first",
+                     "Write dates as 2024-12-31 23:59:59.");
+  }
+
   void read_row() {
     if (trace_.time_s.size() == kMaxTraceRows) {
       throw InputError(table_.place(), fmt::format("the trace has more than the limit of {} rows", kMaxTraceRows));
     }
-    const double time_s = table_.required_number(kTime);
+    const double time_s = read_time_s();
     if (!trace_.time_s.empty() && time_s <= trace_.time_s.back()) drop_previous_row(time_s);
     trace_.time_s.push_back(time_s);
     append(speed_, trace_.speed_kmh);
@@ -120,6 +132,8 @@ class TraceReader {
   }
 
   TableReader table_;
+  DateReader dates_;
+  bool is_dated_ = false;
   LoadTrace trace_;
   Series speed_{kSpeed};
   Series power_{kPower};

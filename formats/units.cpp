@@ -13,22 +13,23 @@ namespace {
 constexpr ColumnUnit kUnits[] = {
     {Quantity::time, "s", "s sec secs second seconds"},
     {Quantity::time, "ms", "ms msec millisecond milliseconds", 1, 1e3},
+    {Quantity::time, "µs", "us microsecond microseconds", 1, 1e6},
     {Quantity::time, "min", "min mins minute minutes", 60},
     {Quantity::time, "h", "h hr hrs hour hours", 3600},
     {Quantity::time, "d", "d day days", 86400},
     {Quantity::voltage, "V", "v volt volts"},
-    {Quantity::voltage, "mV", "mv millivolt millivolts", 1, 1e3},
+    {Quantity::voltage, "mV", "mv mvolts millivolt millivolts", 1, 1e3},
     {Quantity::current, "A", "a amp amps ampere amperes"},
-    {Quantity::current, "mA", "ma milliamp milliamps milliampere", 1, 1e3},
-    {Quantity::current, "µA", "ua microampere", 1, 1e6},
+    {Quantity::current, "mA", "ma mamp mamps milliamp milliamps milliampere", 1, 1e3},
+    {Quantity::current, "µA", "ua uamps microampere", 1, 1e6},
     {Quantity::current, "nA", "na nanoampere", 1, 1e9},
     {Quantity::temperature, "degC", "c degc celsius degreecelsius"},
     {Quantity::temperature, "K", "k kelvin", 1, 1, -273.15},
     {Quantity::temperature, "degF", "f degf fahrenheit", 5, 9, -32},
     {Quantity::power, "W", "w watt watts"},
     {Quantity::power, "kW", "kw kilowatt kilowatts", 1e3},
-    {Quantity::capacity, "Ah", "ah amperehour"},
-    {Quantity::capacity, "mAh", "mah", 1, 1e3},
+    {Quantity::capacity, "Ah", "ah ahr amphr amperehour"},
+    {Quantity::capacity, "mAh", "mah mahr mamphr", 1, 1e3},
     {Quantity::speed, "km/h", "kmh kph kmph kmhr"},
     {Quantity::speed, "mph", "mph mih", 1.609344},
     {Quantity::speed, "m/s", "ms mps", 3.6},
@@ -36,13 +37,14 @@ constexpr ColumnUnit kUnits[] = {
     {Quantity::frequency, "Hz", "hz hertz"},
     {Quantity::frequency, "kHz", "khz kilohertz", 1e3},
     {Quantity::impedance, "Ohm", "ohm ohms"},
+    {Quantity::impedance, "kOhm", "kohm kohms kiloohm", 1e3},
     {Quantity::impedance, "mOhm", "mohm mohms milliohm milliohms", 1, 1e3},
     {Quantity::impedance, "µOhm", "uohm uohms microohm microohms", 1, 1e6},
 };
 
-/// U+FFFD is what is left of a degree sign after a wrong conversion.
+/// U+FFFD is what is left of a degree sign after a wrong conversion. |I| and <I> are not I.
 constexpr std::pair<std::string_view, std::string_view> kSigns[] = {
-    {"%", " pct "},    {"µ", "u"},        {"μ", "u"},      {"°", " deg"},   {"º", " deg"},      {"℃", " degc"},
+    {"%", " pct "}, {"|", " abs "}, {"<", " mean "}, {"Â", ""},    {"µ", "u"},        {"μ", "u"},      {"°", " deg"},   {"º", " deg"},      {"℃", " degc"},
     {"·", " "},        {"（", " "},       {"）", " "},     {"\u00A0", " "}, {"\uFFFD", " deg"}, {"\u03A9", "ohm"},
     {"\u2126", "ohm"}, {"\u03C9", "ohm"}, {"\u2212", "-"}, {"\u2013", "-"}, {"′", "'"},         {"’", "'"},
     {"″", "''"},       {"”", "''"},       {"\"", "''"}};
@@ -76,6 +78,10 @@ std::vector<std::string> label_words(std::string_view label) {
     in_word = letter;
   }
   return words;
+}
+
+std::string label_name(std::string_view label) {
+  return label.size() <= kMaxLabelBytes ? join(label_words(label), "") : std::string();
 }
 
 const ColumnUnit* find_unit(Quantity quantity, std::string_view spelling) {

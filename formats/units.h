@@ -6,6 +6,8 @@
 
 namespace cellbench {
 
+inline constexpr size_t kMaxLabelBytes = 200;
+
 /// What a column holds. Values come out in s, V, A, °C, W, Ah, km/h, %, Hz and Ω.
 enum class Quantity {
   text,
@@ -35,6 +37,8 @@ struct ColumnUnit {
 
 /// The words of a label in lower case: "Speed (km/h)" gives speed, km, h.
 std::vector<std::string> label_words(std::string_view label);
+/// The same run together: "speedkmh". Empty for what is too long to be a label.
+std::string label_name(std::string_view label);
 
 /// Null if `spelling`, label words run together, is no unit of that quantity.
 const ColumnUnit* find_unit(Quantity quantity, std::string_view spelling);

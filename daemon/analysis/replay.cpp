@@ -120,7 +120,7 @@ int64_t replay(SeriesReader& reader, const std::vector<ReferenceCapacity>& refer
     do {
       replayer.add(row, finder.find(row));
     } while (reader.next(row));
-    if (replayer.used.empty()) {
+    if (replayer.used.empty() && !references.empty()) {
       throw InputError({run.name}, "none of the reference capacities has a step, time or cycle that is in this file");
     }
   } catch (const InputError& error) {

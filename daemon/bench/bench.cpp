@@ -78,6 +78,11 @@ void Bench::restore() {
   }
   trainer_.resume();
   for (const RunRow& row : store_.read(unfinished_runs)) {
+    if (row.source == "replay") {
+      set_aside(row, RunState::stopped,
+                {"import_cut_short", "the file was only partly stored: import it again", Severity::warning});
+      continue;
+    }
     try {
       restore_run(row);
     } catch (const std::exception& error) {

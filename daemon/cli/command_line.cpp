@@ -58,6 +58,7 @@ int parse_and_run(int argc, char** argv) {
 
 Flag Flag::required() const { return Flag(option_->required()); }
 Flag Flag::takes(const std::string& value_name) const { return Flag(option_->type_name(value_name)); }
+Flag Flag::under(const std::string& heading) const { return Flag(option_->group(heading)); }
 Flag Flag::shows_default() const { return Flag(option_->capture_default_str()); }
 Flag Flag::is_existing_folder() const { return Flag(option_->check(CLI::ExistingDirectory)); }
 Flag Flag::needs(Flag other) const { return Flag(option_->needs(other.option_)); }

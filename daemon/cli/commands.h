@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "core/sample.h"
+#include "formats/read_options.h"
 
 namespace cellbench {
 
@@ -33,6 +34,7 @@ struct Arguments {
   std::vector<std::string> parameters;
   std::vector<std::string> cells;
   std::vector<std::string> faults;
+  ReadOptions reading;
   int64_t run_id = 0;
   int64_t seed = 1;
   double speed = 60;
@@ -56,7 +58,10 @@ struct Arguments {
   double points_per_decade = 10;
   double series = 1;
   double lab_temperature_c = kUnknown;
+  double time_s = kUnknown;
+  double cycle_number = kUnknown;
   bool json = false;
+  bool describe = false;
   bool lossless = false;
   bool insecure = false;
   bool keep_chambers = false;
@@ -77,6 +82,8 @@ int replay_command(const Arguments& arguments);
 int export_command(const Arguments& arguments);
 int backup_command(const Arguments& arguments);
 int verify_command(const Arguments& arguments);
+int convert_command(const Arguments& arguments);
+int attach_command(const Arguments& arguments);
 int profile_command(const Arguments& arguments);
 int estimate_dwt_command(const Arguments& arguments);
 int can_decode_command(const Arguments& arguments);

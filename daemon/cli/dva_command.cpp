@@ -18,22 +18,20 @@ namespace {
 constexpr double kPlotLowPct = 20;
 constexpr double kPlotHighPct = 92;
 
-DvaStream read_stream(const std::string& path, const DvaSettings& settings) {
+DvaStream read_stream(const std::string& path, const DvaSettings& settings, const ReadOptions& options = {}) {
   DvaStream stream(settings);
-  SeriesReader reader(path);
+  SeriesReader reader(path, options);
   for (SeriesRow row; reader.next(row);) stream.push({&row.sample, 1});
-  std::ranges::for_each(reader.warnings(), warn);
+  tell(reader.report());
   return stream;
 }
 
 /// The median over the file's sweeps, since R0 hardly changes with SOC away from the ends.
 double lab_r0_ohm(const std::string& path) {
-  std::vector<std::string> warnings;
   std::vector<double> intercepts_ohm;
-  for (const LabSpectrum& spectrum : read_spectrum_file(path, &warnings)) {
+  for (const LabSpectrum& spectrum : load_spectra(path)) {
     if (const double r0_ohm = intercept_ohm(spectrum.points); r0_ohm > 0) intercepts_ohm.push_back(r0_ohm);
   }
-  std::ranges::for_each(warnings, warn);
   if (intercepts_ohm.empty()) {
     throw InputError({path}, "none of its spectra crosses the real axis", "Give the resistance with --r0-ohm.");
   }
@@ -115,8 +113,9 @@ int estimate_dva_command(const Arguments& arguments) {
     reference = OcvReference::from_sweep(read_stream(arguments.reference, {arguments.capacity_ah}).sweep(),
                                          arguments.reference);
   }
-  const DvaResult result = read_stream(arguments.file, {arguments.capacity_ah, arguments.soc_pct, r0_ohm})
-                               .result(reference ? &*reference : nullptr);
+  const DvaResult result =
+      read_stream(arguments.file, {arguments.capacity_ah, arguments.soc_pct, r0_ohm}, arguments.reading)
+          .result(reference ? &*reference : nullptr);
   if (!arguments.svg.empty()) write_svg(arguments.svg, plot_panels(result, arguments.capacity_ah));
   if (arguments.json) {
     fmt::print("{}\n", to_text(dva_json(result)));

@@ -25,13 +25,14 @@ constexpr double kLeastPeriods = 2;
 struct Analysis {
   OnlineEis::Spectra windows;
   double first_voltage_v = kUnknown;
+  FileReport reading;
   std::vector<std::string> warnings;
 };
 
 Analysis analyse(const Arguments& arguments, const SensorLag& lag) {
   OnlineEis eis({arguments.window_s, arguments.min_hz, arguments.max_hz, arguments.points_per_decade, lag});
   eis.set_soc(known(arguments.soc_pct) ? arguments.soc_pct : 100, arguments.capacity_ah);
-  SeriesReader reader(arguments.file);
+  SeriesReader reader(arguments.file, arguments.reading);
   Analysis analysis;
   for (SeriesRow row; reader.next(row);) {
     if (!known(analysis.first_voltage_v)) analysis.first_voltage_v = row.sample.voltage_v;
@@ -41,7 +42,7 @@ Analysis analyse(const Arguments& arguments, const SensorLag& lag) {
   for (OnlineSpectrum& window : analysis.windows) {
     if (!known(arguments.capacity_ah)) window.soc_pct = kUnknown;
   }
-  analysis.warnings = reader.warnings();
+  analysis.reading = reader.report();
   const OnlineEis::Flaws& flaws = eis.flaws();
   if (flaws.skipped > 0)
     analysis.warnings.push_back(
@@ -69,9 +70,7 @@ class Lab {
  public:
   explicit Lab(const Arguments& arguments) {
     if (arguments.lab.empty()) return;
-    std::vector<std::string> warnings;
-    spectra_ = read_spectrum_file(arguments.lab, &warnings);
-    std::ranges::for_each(warnings, warn);
+    spectra_ = load_spectra(arguments.lab);
     for (LabSpectrum& spectrum : spectra_) {
       if (known(arguments.lab_temperature_c)) spectrum.temperature_c = arguments.lab_temperature_c;
       if (spectra_.size() == 1) continue;
@@ -185,6 +184,7 @@ int estimate_eis_command(const Arguments& arguments) {
   const SensorLag lag = arguments.calibrate_lag ? calibrated_lag(arguments, lab)
                                                 : SensorLag{arguments.voltage_filter_s, arguments.voltage_delay_s};
   const Analysis analysis = analyse(arguments, lag);
+  tell(analysis.reading);
   std::ranges::for_each(analysis.warnings, warn);
   if (analysis.windows.empty()) {
     warn("no window: the file is too short, or sampled too slowly for the lowest frequency. Try a longer --window-s");

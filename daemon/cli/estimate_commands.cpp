@@ -46,7 +46,7 @@ std::vector<ReferenceCapacity> references_for(const Arguments& arguments, std::s
 }  // namespace
 
 int estimate_dwt_command(const Arguments& arguments) {
-  SeriesReader reader(arguments.file);
+  SeriesReader reader(arguments.file, arguments.reading);
   WaveletTransform transform;
   WaveletCoefficients coefficients;
   WaveletCoefficients* keep = arguments.coefficients ? &coefficients : nullptr;
@@ -73,7 +73,7 @@ int estimate_dwt_command(const Arguments& arguments) {
 }
 
 int replay_command(const Arguments& arguments) {
-  SeriesReader reader(arguments.file);
+  SeriesReader reader(arguments.file, arguments.reading);
   RunRow run{.name = fs::path(arguments.file).filename(),
              .source = "replay",
              .cell_definition = "null",
@@ -97,7 +97,7 @@ int replay_command(const Arguments& arguments) {
   Store store({.folder = folder.path(), .survives_power_cut = false});
   std::vector<std::string> warnings;
   const int64_t run_id = replay(reader, references, run, store, warnings);
-  std::ranges::for_each(warnings, warn);
+  tell({.notes = reader.report().notes, .warnings = warnings});
   print_run_summary(store, run_id, arguments.json);
   return 0;
 }

@@ -5,6 +5,38 @@
 namespace cellbench {
 namespace {
 
+void add_reading_flags(Subcommand command, ReadOptions& options, FileContent content) {
+  for (const ReadSetting& setting : read_settings()) {
+    const std::string name(setting.name);
+    if (!setting.applies_to(content)) continue;
+    command.text("--" + name, options.values[name], std::string(setting.help))
+        .takes(std::string(setting.takes))
+        .under("Reading the file, where its content does not settle it");
+  }
+}
+
+void add_convert(Subcommand root, Arguments& a) {
+  const Subcommand convert = root.add("convert", "Print any supported file as BDF CSV", convert_command, a);
+  convert.text("FILE", a.file, "A time series or a spectrum").required();
+  convert.toggle("--describe", a.describe, "Only say what it holds");
+  convert.toggle("--json", a.json, "Say that as JSON");
+  add_reading_flags(convert, a.reading, FileContent::either);
+}
+
+void add_attach(Subcommand root, Arguments& a) {
+  const Subcommand attach =
+      root.add("attach", "Add spectra measured elsewhere to a run, as checkpoints", attach_command, a);
+  attach.integer("RUN_ID", a.run_id, 1, 1e15).required();
+  attach.text("FILE", a.file, "Lab spectra").required();
+  attach.data(a.data).required().is_existing_folder();
+  attach.number("--time-s", a.time_s, 0, 1e12, "When in the run; by default, as far as it has come")
+      .excludes(attach.number("--cycle", a.cycle_number, 0, 1e12, "At the end of this cycle"));
+  attach.number("--soc-pct", a.soc_pct, 0, 100, "The state of charge; by default, the file's");
+  attach.number("--temperature-c", a.lab_temperature_c, -100, 200, "The cell's temperature; by default, the file's");
+  attach.json(a.json);
+  add_reading_flags(attach, a.reading, FileContent::spectrum);
+}
+
 void add_replay(Subcommand root, Arguments& a) {
   const Subcommand replay = root.add("replay", "Score the estimators on a recorded file", replay_command, a);
   replay.text("FILE", a.file, "A time series").required();
@@ -15,6 +47,7 @@ void add_replay(Subcommand root, Arguments& a) {
       .excludes(replay.cell(a.cell));
   replay.data(a.data);
   replay.json(a.json);
+  add_series_flags(replay, a.reading);
 }
 
 void add_profile(Subcommand root, Arguments& a) {
@@ -35,18 +68,20 @@ void add_dwt(Subcommand estimate, Arguments& a) {
   dwt.number("--rate-hz", a.rate_hz, 1e-3, 1e4, "Resample to this rate").shows_default();
   dwt.toggle("--coefficients", a.coefficients, "Print the coefficients too, as JSON");
   dwt.json(a.json);
+  add_series_flags(dwt, a.reading);
 }
 
-Subcommand diagnostic(Subcommand command, const char* input, Arguments& a) {
-  command.text("FILE", a.file, input).required();
+Subcommand diagnostic(Subcommand command, FileContent content, Arguments& a) {
+  command.text("FILE", a.file, content == FileContent::series ? "A time series" : "Lab spectra").required();
   command.text("--svg", a.svg, "Write a plot to this file").takes("FILE");
   command.json(a.json);
+  add_reading_flags(command, a.reading, content);
   return command;
 }
 
 void add_eis(Subcommand estimate, Arguments& a) {
   const Subcommand eis = diagnostic(
-      estimate.add("eis", "Impedance spectra from the load itself", estimate_eis_command, a), "A time series", a);
+      estimate.add("eis", "Impedance spectra from the load itself", estimate_eis_command, a), FileContent::series, a);
   eis.number("--window-s", a.window_s, 1, 1e6, "The time that one spectrum covers").shows_default();
   const Flag filter =
       eis.number("--voltage-filter-s", a.voltage_filter_s, 0, 10, "The voltage's lag: the time constant of its filter");
@@ -70,14 +105,14 @@ void add_eis(Subcommand estimate, Arguments& a) {
 
   diagnostic(
       estimate.add("spectrum", "Fit equivalent circuits to lab spectra, and check them", estimate_spectrum_command, a),
-      "Lab spectra", a)
+      FileContent::spectrum, a)
       .number("--soc-pct", a.soc_pct, 0, 100, "Only the spectrum nearest to this state of charge");
 }
 
 void add_dva(Subcommand estimate, Arguments& a) {
   const Subcommand dva =
       diagnostic(estimate.add("dva", "The peak of dV/dSOC, and whether it can be trusted", estimate_dva_command, a),
-                 "A time series", a);
+                 FileContent::series, a);
   dva.number("--capacity-ah", a.capacity_ah, 1e-7, 1e5, "What a state of charge of 100 % stands for").required();
   dva.number("--soc-pct", a.soc_pct, 0, 100, "At the start of the file; by default, full, or empty for a charge");
   const Flag r0 = dva.number("--r0-ohm", a.r0_ohm, 0, 1e4, "By default, from the file's own current steps");
@@ -96,7 +131,13 @@ void add_can(Subcommand root, Arguments& a) {
 
 }  // namespace
 
+void add_series_flags(Subcommand command, ReadOptions& options) {
+  add_reading_flags(command, options, FileContent::series);
+}
+
 void add_file_commands(Subcommand root, Subcommand estimate, Arguments& arguments) {
+  add_convert(root, arguments);
+  add_attach(root, arguments);
   add_replay(root, arguments);
   add_profile(root, arguments);
   add_dwt(estimate, arguments);

@@ -20,6 +20,8 @@ class Flag {
   Flag required() const;
   /// What the help calls its value, such as "FILE".
   Flag takes(const std::string& value_name) const;
+  /// The heading that the help lists it under.
+  Flag under(const std::string& heading) const;
   Flag shows_default() const;
   Flag is_existing_folder() const;
   Flag needs(Flag other) const;
@@ -65,6 +67,10 @@ class Subcommand {
 };
 
 struct Arguments;
+struct ReadOptions;
+
+/// The flags that say how to read a time series, where its content does not.
+void add_series_flags(Subcommand command, ReadOptions& options);
 
 // Each file of flags adds its commands. The values live until the program ends.
 void add_rack_commands(Subcommand root, Arguments& arguments);

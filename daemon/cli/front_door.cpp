@@ -35,7 +35,8 @@ void FrontDoor::open(Bench& bench, ApiOptions options) {
   api_ = std::make_unique<Api>(bench, *auth_, std::move(options));
   url_file_ = bench.store().folder() / kUrlFile;
   std::ofstream(url_file_) << url() << '\n';
-  server_->start([this](const Request& request) { return api_->handle(request); }, Api::is_urgent);
+  server_->start([this](const Request& request) { return api_->handle(request); }, Api::is_urgent,
+                 [this](const Request& request) { return api_->is_upload(request); });
 }
 
 void FrontDoor::wait_for_stop(const std::function<bool()>& control_is_alive) const {

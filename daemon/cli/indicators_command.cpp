@@ -12,6 +12,7 @@ namespace {
 
 struct IndicatorFlags {
   std::string file;
+  ReadOptions reading;
   double rate_hz = 1;
   int64_t segment = 256;
   bool remove_outliers = false;
@@ -22,7 +23,7 @@ struct IndicatorFlags {
 
 int indicators_command(const IndicatorFlags& flags) {
   IndicatorMeter meter{flags.rate_hz, flags.normalise, {static_cast<size_t>(flags.segment)}};
-  SeriesReader reader(flags.file);
+  SeriesReader reader(flags.file, flags.reading);
   const int64_t outliers = resample_voltage(reader, {flags.rate_hz, flags.remove_outliers, "the high frequencies"},
                                             [&](double voltage_v) { meter.push(voltage_v); });
   if (meter.count < IndicatorMeter::kShortest) {
@@ -63,6 +64,7 @@ void add_indicators_command(Subcommand estimate) {
   command.toggle("--normalise", flags.normalise, "Scale the voltage to run from 0 to 1");
   command.toggle("--spectrum", flags.spectrum, "Print the spectrum too, as JSON");
   command.json(flags.json);
+  add_series_flags(command, flags.reading);
 }
 
 }  // namespace cellbench

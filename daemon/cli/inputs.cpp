@@ -29,6 +29,18 @@ Node load_trace(const std::string& path) {
 
 void warn(const std::string& message) { fmt::print(stderr, "warning: {}\n", message); }
 
+void tell(const FileReport& report) {
+  for (const std::string& note : report.notes) fmt::print(stderr, "note: {}\n", note);
+  std::ranges::for_each(report.warnings, warn);
+}
+
+std::vector<LabSpectrum> load_spectra(const std::string& path, const ReadOptions& options) {
+  FileReport report;
+  std::vector<LabSpectrum> spectra = read_spectrum_file(path, options, &report);
+  tell(report);
+  return spectra;
+}
+
 Node load_document(const std::string& path) {
   std::vector<std::string> warnings;
   const std::string text = read_text_file(path, kMaxDocumentBytes, &warnings);

@@ -4,11 +4,14 @@
 #include <filesystem>
 
 #include "daemon/cli/commands.h"
+#include "formats/spectrum_file.h"
 #include "protocols/compile.h"
 
 namespace cellbench {
 
 void warn(const std::string& message);
+/// Says on standard error what a reader detected, assumed and skipped.
+void tell(const FileReport& report);
 
 Node load_document(const std::string& path);
 /// It has a dot or a slash, or such a file exists.
@@ -17,6 +20,8 @@ bool is_file_name(const std::string& name);
 std::optional<Node> load_unless_built_in(const std::string& name, const std::vector<std::string>& built_in,
                                          const char* flag);
 CellType load_cell(const std::string& name_or_path);
+/// And tells how they were read.
+std::vector<LabSpectrum> load_spectra(const std::string& path, const ReadOptions& options = {});
 /// In any format that can be imported.
 Node load_protocol(const std::string& path);
 /// The values of --set, each NAME=VALUE, as an object of texts.

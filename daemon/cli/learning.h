@@ -2,6 +2,7 @@
 #pragma once
 
 #include "estimators/scoring/evaluation.h"
+#include "formats/read_options.h"
 
 namespace cellbench {
 
@@ -16,6 +17,7 @@ struct LearningArguments {
   double min_soh_pct = 0;
   std::string model;
   std::string file;
+  ReadOptions reading;
   std::vector<std::string> test_cells;
   EvaluationPlan plan;
   double end_of_life_pct = 80;

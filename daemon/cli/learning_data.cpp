@@ -14,17 +14,18 @@
 namespace cellbench {
 namespace {
 
-std::vector<ObservedCell> read_dataset(const std::string& folder, const Method& method, const ModelCard& card) {
+std::vector<ObservedCell> read_dataset(const LearningArguments& arguments, const Method& method,
+                                       const ModelCard& card) {
   std::vector<std::string> warnings;
-  const std::vector<DatasetCell> listed = list_dataset(folder, warnings);
+  const std::vector<DatasetCell> listed = list_dataset(arguments.dataset, warnings);
   std::ranges::for_each(warnings, warn);
   std::vector<ObservedCell> cells;
   for (const DatasetCell& one : listed) {
     fmt::print(stderr, "Reading {}\n", one.path);
-    SeriesReader reader(one.path);
+    SeriesReader reader(one.path, arguments.reading);
     ObservedCell& cell = cells.emplace_back(observe_file(reader, one.references, method, card));
     cell.origin.name = one.name;
-    std::ranges::for_each(reader.warnings(), warn);
+    tell(reader.report());
     if (const size_t missing = one.references.size() - cell.measurements.size(); missing > 0) {
       warn(fmt::format("{}: {} of its {} capacities were not found in it", one.path, missing, one.references.size()));
     }
@@ -83,7 +84,7 @@ LearningData::LearningData(const LearningArguments& arguments) {
   } else if (!known(card.rated_ah)) {
     throw InputError({arguments.dataset}, "its cells' rated capacity is not known", "Give --rated-ah or --cell.");
   } else {
-    cells = read_dataset(arguments.dataset, *method, card);
+    cells = read_dataset(arguments, *method, card);
   }
   for (ObservedCell& cell : cells) {
     for (MeasuredHealth& measurement : cell.measurements) {

@@ -31,6 +31,7 @@ void training_data(Subcommand command, LearningArguments& a) {
   command.number("--min-soh-pct", a.min_soh_pct, 0, 150, "Pass over the capacities below this");
   command.texts("--set", a.settings, settings_help()).takes("NAME=VALUE");
   command.json(a.json);
+  add_series_flags(command, a.reading);
 }
 
 }  // namespace
@@ -47,6 +48,7 @@ void add_learning_commands(Subcommand root) {
   const Flag data = predict.data(a.data);
   data.needs(predict.texts("--run", a.runs, "A stored run, instead of a file").takes("ID").needs(data));
   predict.json(a.json);
+  add_series_flags(predict, a.reading);
 
   const Subcommand evaluate =
       root.add("evaluate", "Score an estimator on each cell left out, or forward in time", evaluate_command, a);

@@ -42,9 +42,9 @@ Observations observations_for(const LearningArguments& arguments, const TrainedM
     throw InputError({}, "predict takes one FILE, or one stored run", "For a run, give --data DIR and --run ID.");
   }
   if (run_ids.empty()) {
-    SeriesReader reader(arguments.file);
+    SeriesReader reader(arguments.file, arguments.reading);
     ObservedCell cell = observe_file(reader, {}, model.method(), model.card());
-    std::ranges::for_each(reader.warnings(), warn);
+    tell(reader.report());
     return std::move(cell.observations);
   }
   Store store({.folder = arguments.data, .access = Database::Access::read});

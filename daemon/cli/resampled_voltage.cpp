@@ -38,7 +38,7 @@ int64_t resample_voltage(SeriesReader& reader, const VoltageResampling& how, con
     }
   }
   spikes.finish(resample);
-  std::ranges::for_each(reader.warnings(), warn);
+  tell(reader.report());
   if (slow_s > 0.05 * resampled_s) {
     warn(fmt::format("{} of the file is sampled more slowly than {:g} Hz, which makes {} read low",
                      describe_duration(slow_s), how.rate_hz, how.reads_low));

@@ -40,9 +40,7 @@ size_t nearest_in_soc(const std::vector<LabSpectrum>& spectra, const Arguments& 
 }
 
 std::vector<Sweep> analyse(const Arguments& arguments) {
-  std::vector<std::string> warnings;
-  const std::vector<LabSpectrum> spectra = read_spectrum_file(arguments.file, &warnings);
-  std::ranges::for_each(warnings, warn);
+  const std::vector<LabSpectrum> spectra = load_spectra(arguments.file, arguments.reading);
   const auto sweep = [&](size_t i) {
     return Sweep{i + 1, spectra[i], fit_circuit(spectra[i].points), check_kramers_kronig(spectra[i].points)};
   };

@@ -149,9 +149,24 @@ Api::Api(Bench& of_bench, const Auth& auth, ApiOptions options)
   add_cell_routes(*this);
   add_health_routes(*this);
   add_archive_routes(*this);
+  add_file_routes(*this);
 }
 
 bool Api::is_urgent(const Request& request) { return request.target.starts_with("/api/v1/emergency-stop"); }
+
+bool Api::is_upload(const Request& request) const {
+  const std::string_view path = std::string_view(request.target).substr(0, request.target.find('?'));
+  const auto takes_it = [&](const Route& one) {
+    return one.takes_file && one.method == request.method && match(one.path, path.substr(kPrefix.size()));
+  };
+  if (!path.starts_with(kPrefix) || std::none_of(routes_.begin(), routes_.end(), takes_it)) return false;
+  try {
+    auth_.require(request);
+    return true;
+  } catch (const HttpError&) {
+    return false;
+  }
+}
 
 Response Api::handle(const Request& request) const {
   Response response;
@@ -233,7 +248,11 @@ Json Api::openapi() const {
                                               {"responses",
                                                {{std::to_string(one.success), {{"description", "Success"}}},
                                                 {"default", {{"description", "An RFC 9457 problem"}}}}}};
-    if (one.method == "POST") operation["requestBody"]["content"]["application/json"]["schema"] = {{"type", "object"}};
+    if (one.takes_file)
+      operation["requestBody"]["content"]["application/octet-stream"]["schema"] = {{"type", "string"},
+                                                                                   {"format", "binary"}};
+    if (one.method == "POST" && !one.takes_file)
+      operation["requestBody"]["content"]["application/json"]["schema"] = {{"type", "object"}};
     if (one.path == "/login") operation["security"] = Json::array();
   }
   return {{"openapi", "3.0.3"},

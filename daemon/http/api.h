@@ -29,6 +29,7 @@ struct Route {
   std::function<Response(const Call&)> handle;
   std::vector<std::string> query;  ///< The parameters that it takes; any other is refused.
   int success = 200;
+  bool takes_file = false;  ///< Its body is a user's file, not JSON.
 };
 
 struct ApiOptions {
@@ -44,6 +45,8 @@ class Api {
 
   Response handle(const Request& request) const;
   static bool is_urgent(const Request& request);
+  /// By its header alone: it is for a route that takes a file, and may use that route.
+  bool is_upload(const Request& request) const;
 
   // For the files that define routes.
   Bench& bench;
@@ -69,6 +72,7 @@ void add_result_routes(Api& api);
 void add_cell_routes(Api& api);
 void add_health_routes(Api& api);
 void add_archive_routes(Api& api);
+void add_file_routes(Api& api);
 /// In Prometheus's text format.
 std::string metrics_text(Bench& bench);
 /// A built-in type's name, or a definition.

@@ -29,13 +29,19 @@ using boost::system::error_code;
 constexpr size_t kMostConnections = 256;
 constexpr size_t kWorkers = 4;
 constexpr std::chrono::seconds kPatience{30};
+constexpr uint64_t kMaxUploadBytes = uint64_t{64} << 20U;
+constexpr size_t kMostUploads = 4;
+constexpr std::chrono::minutes kUploadPatience{5};
 
 struct Shared {
   HttpServer::Handler handler;
   std::function<bool(const Request&)> is_urgent;
+  std::function<bool(const Request&)> is_upload;
   std::atomic<size_t> connections = 0;
+  std::atomic<size_t> uploads = 0;
   asio::thread_pool* workers = nullptr;
   asio::thread_pool* urgent_worker = nullptr;
+  asio::thread_pool* upload_worker = nullptr;
 };
 
 /// Socket work happens on the I/O thread and everything else on a worker, never both at once.
@@ -44,20 +50,43 @@ class Connection : public std::enable_shared_from_this<Connection> {
   Connection(tcp::socket socket, Shared& shared) : stream_(std::move(socket)), shared_(shared) {
     ++shared_.connections;
   }
-  ~Connection() { --shared_.connections; }
+  ~Connection() {
+    end_upload();
+    --shared_.connections;
+  }
 
   void read_header() {
-    parser_.emplace().body_limit(kMaxDocumentBytes);
+    parser_.emplace().body_limit(UINT64_MAX);
     stream_.expires_after(kPatience);
     http::async_read_header(stream_, buffer_, *parser_, [self = shared_from_this()](error_code error, size_t) {
-      if (error) return self->refuse(error);
-      if (!boost::beast::iequals(self->parser_->get()[http::field::expect], "100-continue")) return self->read_body();
-      self->write("HTTP/1.1 100 Continue\r\n\r\n", &Connection::read_body);
+      error ? self->refuse(error) : self->admit();
     });
   }
 
  private:
+  void admit() {
+    const http::request<http::string_body>& message = parser_->get();
+    head_only_ = message.method() == http::verb::head;
+    request_ = {head_only_ ? "GET" : std::string(message.method_string()), std::string(message.target())};
+    for (const auto& field : message)
+      request_.headers[lower(std::string(field.name_string()))] = std::string(field.value());
+    uploading_ = shared_.is_upload(request_);
+    if (uploading_ && ++shared_.uploads > kMostUploads)
+      return hang_up_with(problem(503, "other uploads are in progress: try again later"));
+    if (parser_->content_length().value_or(0) > body_limit()) return refuse(http::error::body_limit);
+    parser_->body_limit(body_limit());
+    if (!boost::beast::iequals(message[http::field::expect], "100-continue")) return read_body();
+    write("HTTP/1.1 100 Continue\r\n\r\n", &Connection::read_body);
+  }
+
+  uint64_t body_limit() const { return uploading_ ? kMaxUploadBytes : kMaxDocumentBytes; }
+
+  void end_upload() {
+    if (std::exchange(uploading_, false)) --shared_.uploads;
+  }
+
   void read_body() {
+    if (uploading_) stream_.expires_after(kUploadPatience);
     http::async_read(stream_, buffer_, *parser_, [self = shared_from_this()](error_code error, size_t) {
       error ? self->refuse(error) : self->handle();
     });
@@ -66,9 +95,15 @@ class Connection : public std::enable_shared_from_this<Connection> {
   void refuse(const error_code& error) {
     if (error.category() != make_error_code(http::error::body_limit).category() || error == http::error::end_of_stream)
       return;
+    if (error != http::error::body_limit)
+      return hang_up_with(problem(400, "this is not valid HTTP: " + error.message()));
+    hang_up_with(problem(413, "the request is larger than " + std::to_string(body_limit() >> 20U) + " MiB" +
+                                  (uploading_ ? ": pack the file with gzip, or use the command line" : "")));
+  }
+
+  void hang_up_with(Response response) {
     keep_alive_ = head_only_ = false;
-    response_ = error == http::error::body_limit ? problem(413, "the request is larger than 8 MiB")
-                                                 : problem(400, "this is not valid HTTP: " + error.message());
+    response_ = std::move(response);
     respond();
   }
 
@@ -83,18 +118,14 @@ class Connection : public std::enable_shared_from_this<Connection> {
 
   void handle() {
     http::request<http::string_body> message = parser_->release();
-    head_only_ = message.method() == http::verb::head;
     chunked_ = message.version() >= 11;
     keep_alive_ = chunked_ && message.keep_alive();
-    Request request{head_only_ ? "GET" : std::string(message.method_string()),
-                    std::string(message.target()),
-                    {},
-                    std::move(message.body())};
-    for (const auto& field : message)
-      request.headers[lower(std::string(field.name_string()))] = std::string(field.value());
-    asio::thread_pool& pool = shared_.is_urgent(request) ? *shared_.urgent_worker : *shared_.workers;
+    request_.body = std::move(message.body());
+    asio::thread_pool& pool = shared_.is_urgent(request_) ? *shared_.urgent_worker
+                              : uploading_                ? *shared_.upload_worker
+                                                          : *shared_.workers;
     on_worker(
-        pool, [this, request = std::move(request)] { response_ = shared_.handler(request); }, &Connection::respond);
+        pool, [this] { response_ = shared_.handler(std::exchange(request_, {})); }, &Connection::respond);
   }
 
   void respond() {
@@ -144,6 +175,7 @@ class Connection : public std::enable_shared_from_this<Connection> {
 
   void finish() {
     response_ = {};
+    end_upload();
     if (keep_alive_) return read_header();
     error_code ignored;
     stream_.socket().shutdown(tcp::socket::shutdown_send, ignored);
@@ -163,11 +195,13 @@ class Connection : public std::enable_shared_from_this<Connection> {
   Shared& shared_;
   boost::beast::flat_buffer buffer_;
   std::optional<http::request_parser<http::string_body>> parser_;
+  Request request_;
   Response response_;
   std::string outgoing_;
   bool keep_alive_ = false;
   bool chunked_ = true;
   bool head_only_ = false;
+  bool uploading_ = false;
 };
 
 }  // namespace
@@ -179,6 +213,7 @@ struct HttpServer::Impl {
   asio::steady_timer pause{io};
   asio::thread_pool workers{kWorkers};
   asio::thread_pool urgent_worker{1};
+  asio::thread_pool upload_worker{1};
   std::thread thread;
   tcp::endpoint endpoint;
 
@@ -210,9 +245,12 @@ HttpServer::HttpServer(const Address& address) : impl_(std::make_unique<Impl>())
 
 HttpServer::~HttpServer() { stop(); }
 
-void HttpServer::start(Handler handler, std::function<bool(const Request&)> is_urgent) {
+void HttpServer::start(Handler handler, std::function<bool(const Request&)> is_urgent,
+                       std::function<bool(const Request&)> is_upload) {
   impl_->shared.handler = std::move(handler);
   impl_->shared.is_urgent = std::move(is_urgent);
+  impl_->shared.is_upload = std::move(is_upload);
+  impl_->shared.upload_worker = &impl_->upload_worker;
   impl_->shared.workers = &impl_->workers;
   impl_->shared.urgent_worker = &impl_->urgent_worker;
   impl_->accept();
@@ -230,7 +268,7 @@ void HttpServer::start(Handler handler, std::function<bool(const Request&)> is_u
 void HttpServer::stop() {
   impl_->io.stop();
   if (impl_->thread.joinable()) impl_->thread.join();
-  for (asio::thread_pool* pool : {&impl_->workers, &impl_->urgent_worker}) {
+  for (asio::thread_pool* pool : {&impl_->workers, &impl_->urgent_worker, &impl_->upload_worker}) {
     pool->stop();
     pool->join();
   }

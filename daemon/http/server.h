@@ -18,7 +18,10 @@ class HttpServer {
   ~HttpServer();
 
   /// Requests for which `is_urgent` holds have a worker to themselves, so that they never wait behind others.
-  void start(Handler handler, std::function<bool(const Request&)> is_urgent);
+  /// So have those for which `is_upload` holds, so that others never wait behind them. It is asked before the body is
+  /// read, and must not block. Only these may be large, and only a few are taken at once.
+  void start(Handler handler, std::function<bool(const Request&)> is_urgent,
+             std::function<bool(const Request&)> is_upload);
   /// Returns when no handler is running any more.
   void stop();
 

@@ -14,6 +14,7 @@ from indicators_table import dwt_temperature, indicators
 from kill_soak import soak
 from network_table import network, network_speed
 from product import BINARY, PROTOCOLS, ROOT, cellbench
+from reading import reading
 from store_table import store
 
 SIMULATION = Path(BINARY).parent / "tests/fault_simulation"
@@ -110,7 +111,7 @@ def fuzz(folder):
 
 def main(names):
     benches = (speed, demo, scores, faults, kills, can, conformance, eis, eis_speed, dva, store, network,
-               network_speed, indicators, dwt_temperature, fuzz)
+               network_speed, indicators, dwt_temperature, reading, fuzz)
     known = {bench.__name__: bench for bench in benches}
     if not set(names) <= known.keys():
         sys.exit("the benchmarks are: " + ", ".join(known))

@@ -1,32 +1,12 @@
 #include "core/random.h"
-#include "core/text.h"
 #include "formats/bdf_writer.h"
 #include "formats/csv_writer.h"
-#include "formats/series_reader.h"
+#include "tests/formats/read_series.h"
 #include "tests/support/catch.h"
-#include "tests/support/scratch.h"
 
 using namespace cellbench;
 
 namespace {
-
-struct Series {
-  std::vector<SeriesRow> rows;
-  std::vector<double> times_s;
-  std::string warnings;
-};
-
-Series read_series(const std::string& text) {
-  const Scratch scratch;
-  SeriesReader reader(scratch.write("s.csv", text));
-  Series series;
-  for (SeriesRow row; reader.next(row);) {
-    series.rows.push_back(row);
-    series.times_s.push_back(row.sample.time_s);
-  }
-  series.warnings = join(reader.warnings(), "\n");
-  return series;
-}
 
 std::string bdf_line(const SeriesRow& row) {
   std::string line;
@@ -45,7 +25,7 @@ const std::string kHeader = "time_s,voltage_v,current_a\n";
 }  // namespace
 
 TEST_CASE("a tidy series keeps repeated times and empty temperatures") {
-  const Series series = read_series(
+  const SeriesAsRead series = read_series(
       "cycle,step,step_type,test_time_s,voltage_v,current_a,temperature_c\n"
       "3,7,charge,10.5,4.1,1.5,24.5\n3,8,rest,10.5,4.05,0,\n");
   REQUIRE(series.rows.size() == 2);
@@ -61,7 +41,7 @@ TEST_CASE("both BDF header styles are read") {
       "Step Type,Ambient Temperature / degC,Surface Temperature / degC",
       "test_time_second,step_time_second,voltage_volt,current_ampere,unix_time_second,cycle_count,step_id,step_count,"
       "step_type,ambient_temperature_celsius,surface_temperature_celsius");
-  const Series series = read_series(header + "\n100,5,3.7,-2,1700000000.25,4,2,19,CC_DCH,20,23.5\n");
+  const SeriesAsRead series = read_series(header + "\n100,5,3.7,-2,1700000000.25,4,2,19,CC_DCH,20,23.5\n");
   const SeriesRow& row = series.rows.at(0);
   CHECK(row.sample.time_s == 100);
   CHECK(row.sample.voltage_v == 3.7);
@@ -91,7 +71,7 @@ TEST_CASE("a series comes out in the project's units") {
 }
 
 TEST_CASE("one early time is mended with a warning, and a restarted clock is refused") {
-  const Series series = read_series(kHeader + "10,3,1\n20,3,1\n0,3.5,2\n30,3,1\n");
+  const SeriesAsRead series = read_series(kHeader + "10,3,1\n20,3,1\n0,3.5,2\n30,3,1\n");
   CHECK(series.times_s == std::vector<double>{10, 20, 20, 30});
   CHECK(series.rows[2].sample.current_a == 2);
   CHECK_THAT(series.warnings, Says("line 4: time runs backwards"));
@@ -100,12 +80,12 @@ TEST_CASE("one early time is mended with a warning, and a restarted clock is ref
 }
 
 TEST_CASE("what a series loses is counted") {
-  const Series series = read_series(kHeader + "0,3,1\n1,,1\n2,3,NaN\n3,3,1\n");
+  const SeriesAsRead series = read_series(kHeader + "0,3,1\n1,,1\n2,3,NaN\n3,3,1\n");
   CHECK(series.times_s == std::vector<double>{0, 3});
   CHECK_THAT(series.warnings, Says("line 3: the row lacks") && Says("2 times"));
   CHECK_THROWS_WITH(read_series(kHeader + "0,,1\n"), Says("no row has"));
 
-  const Series fractional = read_series("cycle," + kHeader + "1.5,0,3,1\n");
+  const SeriesAsRead fractional = read_series("cycle," + kHeader + "1.5,0,3,1\n");
   CHECK_FALSE(fractional.rows.at(0).cycle);
   CHECK_THAT(fractional.warnings, Says("cycle: the count is not a whole number"));
 }

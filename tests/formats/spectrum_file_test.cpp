@@ -1,7 +1,6 @@
 #include "formats/spectrum_file.h"
 
 #include "tests/support/catch.h"
-#include "tests/support/scratch.h"
 
 using namespace cellbench;
 
@@ -12,7 +11,10 @@ const std::string kRows = "1000,0.02,0.001\n10,0.025,-0.004\n0.1,0.03,-0.002\n";
 const std::string kNegatedRows = "1000,0.02,-0.001\n1,0.025,0.004\n0.1,0.03,0.002\n";
 
 std::vector<LabSpectrum> read_spectra(const std::string& text, std::vector<std::string>* warnings = nullptr) {
-  return read_spectrum_file(Scratch().write("z.csv", text), warnings);
+  FileReport report;
+  std::vector<LabSpectrum> spectra = read_spectrum_file({"z.csv", text}, {}, warnings != nullptr ? &report : nullptr);
+  if (warnings != nullptr) *warnings = report.warnings;
+  return spectra;
 }
 
 /// One sweep for each value of the first column.

@@ -1,0 +1,185 @@
+// Files from other instruments. Each is the body of its request; no route takes a path on the server.
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "core/json.h"
+#include "daemon/analysis/attached_spectra.h"
+#include "daemon/analysis/file_description.h"
+#include "daemon/analysis/file_steps.h"
+#include "daemon/analysis/replay.h"
+#include "daemon/http/run_lookup.h"
+
+namespace cellbench {
+namespace {
+
+constexpr uint64_t kMaxUnpackedBytes = uint64_t{512} << 20U;
+constexpr size_t kMaxNameBytes = 200;
+
+std::string parameter_of(const ReadSetting& setting) {
+  std::string name(setting.name);
+  std::ranges::replace(name, '-', '_');
+  return name;
+}
+
+std::vector<std::string> with_read_settings(std::vector<std::string> parameters, FileContent content) {
+  parameters.emplace_back("name");
+  for (const ReadSetting& setting : read_settings()) {
+    if (setting.applies_to(content)) parameters.push_back(parameter_of(setting));
+  }
+  return parameters;
+}
+
+std::string text_of(const Call& call, const std::string& parameter) {
+  const auto found = call.query.find(parameter);
+  return found != call.query.end() ? found->second : "";
+}
+
+Node node_of(const Call& call, const std::string& parameter) {
+  return {.kind = Node::Kind::text, .place = {"the query", 0, parameter}, .text = text_of(call, parameter)};
+}
+
+struct Upload {
+  InputFile file;
+  ReadOptions options;
+
+  explicit Upload(const Call& call) : file(text_of(call, "name"), call.request.body, kMaxUnpackedBytes) {
+    if (file.name.size() > kMaxNameBytes)
+      node_of(call, "name").fail(fmt::format("it is longer than {} bytes", kMaxNameBytes));
+    if (file.name.empty()) file.name = "upload";
+    if (call.request.header("content-type").starts_with("multipart/"))
+      throw InputError({file.name}, "this is a form",
+                       "Send the file itself as the body, as curl's --data-binary does.");
+    for (const ReadSetting& setting : read_settings())
+      options.values[std::string(setting.name)] = text_of(call, parameter_of(setting));
+  }
+
+  /// To its end, so that a fault is found before anything is stored or sent.
+  Json describe(FileContent content = FileContent::either) const {
+    Conversion conversion(file, options, content);
+    conversion.skip_rest();
+    return describe_file(conversion);
+  }
+};
+
+/// The most charge that goes in or out without turning back.
+double largest_swing_ah(const Upload& upload) {
+  SeriesReader reader(upload.file, upload.options);
+  double in_ah = 0;
+  double out_ah = 0;
+  double largest_ah = 0;
+  Sample before{kUnknown};
+  for (SeriesRow row; reader.next(row); before = row.sample) {
+    const double interval_s = row.sample.time_s - before.time_s;
+    if (!(interval_s <= kLongestCountedIntervalS)) continue;
+    const double amount_ah = (row.sample.current_a + before.current_a) / 2 * interval_s / kSecondsPerHour;
+    in_ah = amount_ah < 0 ? 0 : in_ah + amount_ah;
+    out_ah = std::max(0.0, out_ah - amount_ah);
+    largest_ah = std::max({largest_ah, in_ah, out_ah});
+    if (in_ah > 0.1 * largest_ah) out_ah = 0;
+  }
+  return largest_ah;
+}
+
+/// Returns a warning if the rating had to be guessed.
+std::optional<std::string> choose_rating(Bench& bench, const Call& call, const Upload& upload,
+                                         const std::vector<ReferenceCapacity>& references, RunRow& run) {
+  run.rated_ah = call.number("rated_ah", kUnknown, 1e-7, 1e5);
+  if (call.query.contains("cell") || call.query.contains("cell_id")) {
+    if (known(run.rated_ah) || (call.query.contains("cell") && call.query.contains("cell_id")))
+      throw InputError({"the query"}, "give only one of rated_ah, cell and cell_id");
+    run.cell_id = text_of(call, "cell_id");
+    const CellType cell = call.query.contains("cell") ? cell_type_from(node_of(call, "cell"))
+                                                      : registered_cell(bench, node_of(call, "cell_id"));
+    run.cell = cell.name;
+    run.cell_definition = cell.definition;
+    run.rated_ah = cell.rated_ah;
+    run.series_count = cell.series_count();
+  }
+  if (known(run.rated_ah)) return std::nullopt;
+  run.rated_ah = references.empty() ? std::clamp(largest_swing_ah(upload), 1e-7, 1e5) : references.front().capacity_ah;
+  return fmt::format("percentages are of {}, {:.4g} Ah; give rated_ah or cell for the rated capacity",
+                     references.empty() ? "the file's largest charge or discharge" : "the first measured capacity",
+                     run.rated_ah);
+}
+
+std::vector<ReferenceCapacity> references_of(const Call& call, std::vector<std::string>& warnings) {
+  if (!call.query.contains("capacities")) return {};
+  const std::string name = "the query's capacities";
+  std::vector<ReferenceCapacity> references =
+      read_capacity_table({name, text_of(call, "capacities") + "\n"}, &warnings);
+  if (std::ranges::any_of(references,
+                          [&](const ReferenceCapacity& one) { return one.cell != references.front().cell; }))
+    throw InputError({name}, "they are of several cells", "Keep the rows of this file's cell.");
+  return references;
+}
+
+Response import_run(Bench& bench, const Call& call) {
+  if (const std::string obstacle = bench.journal().obstacle(); !obstacle.empty())
+    throw HttpError{503, "nothing can be imported now: " + obstacle};
+  const Upload upload(call);
+  const Json description = upload.describe(FileContent::series);
+  std::vector<std::string> warnings;
+  const std::vector<ReferenceCapacity> references = references_of(call, warnings);
+  RunRow run{
+      .name = upload.file.name, .source = "replay", .cell_definition = "null", .created_utc_s = bench.clock().utc_s()};
+  if (const auto guess = choose_rating(bench, call, upload, references, run)) warnings.push_back(*guess);
+  SeriesReader reader(upload.file, upload.options);
+  const int64_t id = replay(reader, references, run, bench.store(), warnings);
+  bench.analyst().notify(id, true);
+  Json reply = live_run(bench, id);
+  reply["file"] = description;
+  reply["warnings"] = warnings;
+  Response response = json_response(reply, 201);
+  response.headers.emplace_back("Location", fmt::format("/api/v1/runs/{}", id));
+  return response;
+}
+
+Response convert(const Call& call) {
+  const Upload upload(call);
+  const Json description = upload.describe();
+  const auto conversion = std::make_shared<Conversion>(upload.file, upload.options);
+  return {.content_type = "text/csv; charset=utf-8",
+          .headers = {{"Cellbench-Warnings", std::to_string(description.at("warnings").size())}},
+          .stream = [conversion](std::string& out) { return conversion->next(out); }};
+}
+
+Response attach(Bench& bench, const Call& call) {
+  const int64_t id = existing_run_id(bench, call);
+  const Upload upload(call);
+  const Attachment attachment{.run_id = id,
+                              .file_name = upload.file.name,
+                              .utc_s = bench.clock().utc_s(),
+                              .time_s = call.number("time_s", kUnknown, 0, 1e12),
+                              .cycle = call.number("cycle", kUnknown, 0, 1e12),
+                              .soc_pct = call.number("soc_pct", kUnknown, 0, 100),
+                              .temperature_c = call.number("temperature_c", kUnknown, -100, 200)};
+  FileReport report;
+  const std::vector<LabSpectrum> spectra = read_spectrum_file(upload.file, upload.options, &report);
+  Json reply;
+  bench.store().write([&](Database& database) { reply = attach_spectra(database, attachment, spectra); });
+  reply["file"] = describe_file(report);
+  return json_response(reply, 201);
+}
+
+}  // namespace
+
+void add_file_routes(Api& api) {
+  Bench& bench = api.bench;
+  const auto add = [&api](Route route) {
+    route.takes_file = true;
+    api.add(std::move(route));
+  };
+  add({"POST", "/files/import", "Store a time series as a run, and run the estimators on it",
+       [&bench](const Call& call) { return import_run(bench, call); },
+       with_read_settings({"rated_ah", "cell", "cell_id", "capacities"}, FileContent::series), 201});
+  add({"POST", "/files/describe", "What a file is, and what reading it assumes",
+       [](const Call& call) { return json_response(Upload(call).describe()); },
+       with_read_settings({}, FileContent::either)});
+  add({"POST", "/files/convert", "A file as BDF CSV", convert, with_read_settings({}, FileContent::either)});
+  add({"POST", "/runs/{id}/spectra", "Attach spectra that were measured elsewhere, as EIS checkpoints",
+       [&bench](const Call& call) { return attach(bench, call); },
+       with_read_settings({"time_s", "cycle", "soc_pct", "temperature_c"}, FileContent::spectrum), 201});
+}
+
+}  // namespace cellbench
