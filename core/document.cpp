@@ -14,6 +14,16 @@ void expect(const Node& node, Node::Kind kind, std::string_view wanted) {
   if (node.kind != kind) node.fail(fmt::format("expected {}, found {}", wanted, kFound[static_cast<int>(node.kind)]));
 }
 
+/// With a point, or with a comma that cannot be a thousands separator.
+std::optional<double> typed_number(std::string_view text) {
+  std::string plain(text);
+  const size_t comma = plain.find(',');
+  if (comma == std::string::npos) return parse_number(plain);
+  if (plain.size() == comma + 4 && plain.find_first_of("123456789") < comma) return std::nullopt;
+  plain[comma] = '.';
+  return parse_number(plain);
+}
+
 }  // namespace
 
 void Node::fail(std::string cause, std::string fix) const { throw InputError(place, std::move(cause), std::move(fix)); }
@@ -24,7 +34,7 @@ bool Node::as_bool() const {
 }
 
 double Node::as_number(double min, double max) const {
-  const std::optional<double> typed = is_text() ? parse_number(trim(text)) : std::nullopt;
+  const std::optional<double> typed = is_text() ? typed_number(trim(text)) : std::nullopt;
   if (is_text() && !typed) fail(fmt::format("\"{}\" is not a number", text), "Write it with a point and no unit.");
   if (!typed) expect(*this, Kind::number, "a number");
   const double value = typed.value_or(number);

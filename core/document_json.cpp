@@ -73,6 +73,10 @@ class TreeBuilder final : public nlohmann::json_sax<nlohmann::json> {
     std::string cause = error.what();
     if (const size_t start = cause.find(" - "); start != std::string::npos) cause.erase(0, start + 3);
     cause = cause.substr(0, cause.find("; last read"));
+    if (cause.starts_with("unexpected number literal; expected string literal")) {
+      throw InputError(here(), "this is not valid JSON: a number stands where a key belongs",
+                       "If that is a decimal comma, write a point.");
+    }
     throw InputError(here(), "this is not valid JSON: " + cause,
                      "Look for a missing or extra comma, quote or bracket here or on the line before.");
   }
@@ -126,6 +130,14 @@ class TreeBuilder final : public nlohmann::json_sax<nlohmann::json> {
   size_t nodes_ = 0;
 };
 
+/// Lines of plain words above a document's opening brace are a title.
+size_t title_length(std::string_view text) {
+  const size_t first_mark = text.find_first_of("{}[]\"/");
+  if (first_mark == std::string_view::npos || (text[first_mark] != '{' && text[first_mark] != '/')) return 0;
+  const size_t line_start = text.rfind('\n', first_mark) + 1;
+  return trim(text.substr(line_start, first_mark - line_start)).empty() ? line_start : 0;
+}
+
 std::string quoted(const std::string& text) {
   return nlohmann::json(text).dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
 }
@@ -137,7 +149,10 @@ Node parse_document(std::string_view text, const std::string& source) {
     throw InputError({source}, fmt::format("it is larger than {} MiB", kMaxDocumentBytes >> 20));
   }
   if (trim(text).empty()) throw InputError({source}, "it is empty");
+  const std::string_view title = text.substr(0, title_length(text));
+  text.remove_prefix(title.size());
   LineCounter counter;
+  counter.token_line = counter.line += std::count(title.begin(), title.end(), '\n');
   TreeBuilder builder(source, counter);
   nlohmann::json::sax_parse(CountingIterator{text.data(), &counter},
                             CountingIterator{text.data() + text.size(), &counter}, &builder,

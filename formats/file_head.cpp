@@ -9,7 +9,7 @@
 namespace cellbench {
 namespace {
 
-constexpr int kTitleLines = 8;
+constexpr size_t kTitleLines = 8;
 /// After this many rows of one shape, no header is to be expected.
 constexpr int kEnoughRows = 100;
 /// A comma comes late because it may also be a decimal mark.
@@ -25,12 +25,24 @@ struct SplitLine {
   bool is_labels() const { return words >= 3 && words > 2 * numbers; }
 };
 
+/// Some testers put a tab beside each comma, so that a spreadsheet leaves the value as it is.
+bool tabs_are_padding(std::string_view text) {
+  const auto is_separator = [&](size_t at) { return at < text.size() && (text[at] == ',' || text[at] == ';'); };
+  long balance = 0;
+  for (size_t at = text.find('\t'); at != std::string_view::npos; at = text.find('\t', at + 1)) {
+    balance +=
+        is_separator(text.find_last_not_of("\t\"", at)) || is_separator(text.find_first_not_of("\t\"", at)) ? 1 : -1;
+  }
+  return balance > 0;
+}
+
 /// With the separator that gives the most numbers; failing that, the most words.
 SplitLine best_split(std::string_view text, FieldSplitter& splitter) {
   SplitLine best;
   for (const char separator : kSeparators) {
     // Blanks also stand inside labels and dates.
     if (separator == ' ' && (best.is_row() || best.is_labels())) break;
+    if (separator == '\t' && tabs_are_padding(text)) continue;
     if (splitter.split(text, separator) != FieldSplitter::Outcome::ok) continue;
     SplitLine split{.separator = separator, .width = splitter.fields().size()};
     for (const std::string_view field : splitter.fields()) {
@@ -52,11 +64,14 @@ FileHead::FileHead(LineReader& lines) {
     return HeadLine{lines.number() + head.number(), separator, {splitter.fields().begin(), splitter.fields().end()}};
   };
   HeadLine first_alike;
-  int title_lines = 0;
   int rows_alike = 0;
   for (std::string_view text; rows_alike < kEnoughRows && head.number() <= kMaxLinesAboveHeader && head.next(text);) {
     if (text.find_first_not_of(kSeparators) == std::string_view::npos) continue;
-    if (title_lines++ < kTitleLines) title_.append(lower(text)).append("\n");
+    if (title_words_.size() < kTitleLines) {
+      title_.append(lower(text)).append("\n");
+      const std::vector<std::string> words = label_words(text.substr(0, kMaxLabelBytes));
+      title_words_.push_back(words.empty() ? "" : words.front());
+    }
     const SplitLine split = best_split(text, splitter);
     if (split.is_labels()) {
       HeadLine& line = label_lines_.emplace_back(split_again(text, split.separator));
@@ -81,6 +96,10 @@ FileHead::FileHead(LineReader& lines) {
 
 bool FileHead::title_has(std::string_view text) const { return title_.find(text) != std::string::npos; }
 
+bool FileHead::title_starts_with(std::string_view word) const {
+  return std::ranges::find(title_words_, word) != title_words_.end();
+}
+
 size_t FileHead::count_labels(std::initializer_list<std::string_view> starts) const {
   return static_cast<size_t>(std::ranges::count_if(starts, [&](std::string_view start) {
     return std::ranges::any_of(label_lines_, [&](const HeadLine& line) {
@@ -91,10 +110,11 @@ size_t FileHead::count_labels(std::initializer_list<std::string_view> starts) co
   }));
 }
 
-const HeadLine* FileHead::find_header(std::span<const ColumnSpec> specs) const {
+const HeadLine* FileHead::find_header(std::span<const ColumnSpec> specs, size_t may_lack) const {
   for (const HeadLine& line : label_lines_) {
-    const TableHeader header = match_header(std::vector<std::string_view>(line.fields.begin(), line.fields.end()), specs, {});
-    if (header.found >= 2 && header.lacking == 0) return &line;
+    const TableHeader header =
+        match_header(std::vector<std::string_view>(line.fields.begin(), line.fields.end()), specs, {});
+    if (header.found >= 2 && header.lacking <= may_lack) return &line;
   }
   return nullptr;
 }

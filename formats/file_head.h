@@ -25,10 +25,12 @@ class FileHead {
 
   /// One of the first few lines with content holds `text`, which is in lower case.
   bool title_has(std::string_view text) const;
+  /// One of them has it as its first word.
+  bool title_starts_with(std::string_view word) const;
   /// How many of `starts` begin the name of some label.
   size_t count_labels(std::initializer_list<std::string_view> starts) const;
   /// The first line that has these columns, even if with unknown units. Null if there is none.
-  const HeadLine* find_header(std::span<const ColumnSpec> specs) const;
+  const HeadLine* find_header(std::span<const ColumnSpec> specs, size_t may_lack = 0) const;
 
   /// The lines that are mostly words.
   const std::vector<HeadLine>& label_lines() const { return label_lines_; }
@@ -41,6 +43,7 @@ class FileHead {
 
  private:
   std::string title_;
+  std::vector<std::string> title_words_;
   std::vector<HeadLine> label_lines_;
   HeadLine first_row_;
   std::vector<double> first_column_;

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cctype>
 #include <cmath>
+#include <utility>
 
 #include "core/text.h"
 #include "formats/repeated_warning.h"
@@ -50,7 +51,7 @@ std::vector<SpectrumRow> read_rows(TableReader& table, double sign, RepeatedWarn
     // Testers write the rests and pulses between sweeps into the same table, with these three empty or zero.
     const auto blank = [](double value) { return !known(value) || value == 0; };
     if (blank(point.frequency_hz) && blank(point.re_ohm) && blank(point.im_ohm)) continue;
-    if (!known(point.frequency_hz) || !known(point.re_ohm) || !known(point.im_ohm)) {
+    if (blank(point.frequency_hz) || !known(point.re_ohm) || !known(point.im_ohm)) {
       incomplete.note(table.place());
       continue;
     }
@@ -85,16 +86,14 @@ bool looks_negated(const Spectrum& points) {
   return std::count_if(low, points.end(), inductive) > 1 + std::count_if(low, points.end(), capacitive);
 }
 
-bool has_spectrum_marks(const SpectrumDialect& dialect) {
-  return dialect.find_table || dialect.columns[SpectrumColumn::frequency].is_given();
-}
-
-/// Between its sweeps, a tester's table has rows without a frequency.
+/// Between its sweeps, a tester's table has rows without a frequency, or that repeat the last result.
 bool is_mostly_sweeps(LineReader preview, const SpectrumDialect& dialect) {
   long balance = 0;
+  double before_ohm = kUnknown;
   try {
     for (TableReader table(std::move(preview), dialect.columns, dialect.layout); table.next_row();) {
-      balance += table.number(SpectrumColumn::frequency) > 0 ? 1 : -1;
+      const double re_ohm = table.number(SpectrumColumn::real);
+      balance += re_ohm != std::exchange(before_ohm, re_ohm) && table.number(SpectrumColumn::frequency) > 0 ? 1 : -1;
     }
   } catch (const InputError&) {
     // Whichever reader is chosen meets the same fault, and reports it.
@@ -134,7 +133,7 @@ SpectrumTable read_spectrum_table(LineReader lines, const ReadOptions& options) 
 
 bool may_hold_spectrum(const FileHead& head) {
   const SpectrumDialect dialect = spectrum_dialect_of(head);
-  return has_spectrum_marks(dialect) || head.find_header(dialect.columns) != nullptr;
+  return dialect.holds_no_series || head.find_header(dialect.columns) != nullptr;
 }
 
 FileContent content_of(LineReader& lines, const ReadOptions& options) {
@@ -145,9 +144,14 @@ FileContent content_of(LineReader& lines, const ReadOptions& options) {
       return setting.of;
   }
   const FileHead head(lines);
-  if (!may_hold_spectrum(head)) return FileContent::series;
   const SpectrumDialect dialect = spectrum_dialect_of(head);
-  if (has_spectrum_marks(dialect) || head.find_header(series_dialect_of(head).columns) == nullptr)
+  if (!may_hold_spectrum(head)) {
+    // The reader that comes closer explains what is missing.
+    const bool nearly = head.find_header(dialect.columns, 1) != nullptr &&
+                        head.find_header(series_dialect_of(head).columns, 1) == nullptr;
+    return nearly ? FileContent::spectrum : FileContent::series;
+  }
+  if (dialect.holds_no_series || head.find_header(series_dialect_of(head).columns) == nullptr)
     return FileContent::spectrum;
   return is_mostly_sweeps(lines.preview(), dialect) ? FileContent::spectrum : FileContent::series;
 }

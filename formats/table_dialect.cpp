@@ -45,16 +45,18 @@ size_t TableDialect::add_column(Quantity quantity, std::vector<std::string_view>
 }
 
 void TableDialect::apply(const ReadOptions& options, const FileHead& head) {
-  if (const std::optional<size_t> mark = options.choice("decimal", {"point", "comma"})) layout.decimal_mark = ".,"[*mark];
+  if (const std::optional<size_t> mark = options.choice("decimal", {"point", "comma"}))
+    layout.decimal_mark = ".,"[*mark];
   const HeadLine* header = head.header_of_rows();
   for (ColumnSpec& spec : columns) {
     if (!spec.unit_role.empty()) spec.given_unit = given_unit(spec, options);
     const std::string flag = fmt::format("{}-column", spec.role);
-    spec.given_label = options.text(flag);
+    if (!options.text(flag).empty()) spec.given_label = options.text(flag);
     const std::optional<size_t> number = column_number(spec.given_label);
     if (!number) continue;
     if (const size_t width = head.first_row().fields.size(); *number > width) {
-      throw InputError({"--" + flag}, fmt::format("there is no column {}: the file's rows of numbers have {}", *number, width));
+      throw InputError({"--" + flag},
+                       fmt::format("there is no column {}: the file's rows of numbers have {}", *number, width));
     }
     spec.given_position = *number - 1;
     layout.header_line = header != nullptr ? header->number : 0;

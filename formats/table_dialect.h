@@ -17,6 +17,8 @@ struct TableDialect {
   std::vector<ColumnSpec> columns;
   TableLayout layout;
   std::vector<std::string> notes;
+  /// Takes the lines that are of no use above the table.
+  std::function<void(LineReader&, TableLayout&)> find_table;
 
   /// Puts the maker's names for a column before the common ones.
   void prefer(size_t column, std::initializer_list<std::string_view> names);
@@ -54,7 +56,8 @@ struct SeriesDialect : TableDialect {
   SeriesDialect();
 
   std::optional<DateOrder> usual_date_order;
-  bool sign_is_fixed = false;  ///< Positive current charges, whatever a mode column says.
+  bool sign_is_fixed = false;     ///< Positive current charges, whatever a mode column says.
+  bool sign_is_optional = false;  ///< The tester can be set to leave it out.
   bool time_unit_varies = false;  ///< Without a unit, seconds are no safe guess.
   bool dates_overrule_time_unit = false;
   /// Adds to each row what only this maker's files need.
@@ -69,8 +72,7 @@ struct SpectrumDialect : TableDialect {
   /// Of a plain table.
   SpectrumDialect();
 
-  /// Takes the lines that are of no use above the table.
-  std::function<void(LineReader&, TableLayout&)> find_table;
+  bool holds_no_series = false;
 };
 
 /// The maker's whose marks the file bears, or else the plain one.

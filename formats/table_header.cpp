@@ -80,7 +80,7 @@ class HeaderMatcher {
  public:
   HeaderMatcher(std::span<const std::string_view> labels, const Place& place) : labels_(labels), place_(place) {
     for (const std::string_view label : labels) {
-      words_.push_back(label.size() <= kMaxLabelBytes ? label_words(label) : Words());
+      words_.push_back(label.size() <= kMaxLabelBytes && !looks_like_number(label) ? label_words(label) : Words());
       if (!label.empty()) header_.width = words_.size();
     }
   }
@@ -201,7 +201,7 @@ bool apply_units_row(TableHeader& header, std::span<const std::string_view> fiel
     const std::string_view field = fields[*position];
     if (looks_like_number(field)) return false;
     spellings[i] = label_name(field);
-    if (field.starts_with('[')) names_a_unit = true;
+    if (field.starts_with('[') || field == "-") names_a_unit = true;
     // "N/A" is a missing value, not nanoamperes.
     if (spellings[i] == "na" && field != "nA") continue;
     if (!field.starts_with('[') && spellings[i].find_first_of("0123456789") != std::string::npos) return false;

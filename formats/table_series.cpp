@@ -23,7 +23,8 @@ class TableSeries final : public SeriesSource {
         table_(std::move(lines), dialect_.columns, dialect_.layout),
         timeline_(table_, dialect_, options),
         sign_(table_.place(SeriesColumn::current), dialect_, options),
-        has_counters_(!dialect_.sign_is_fixed && table_.has(SeriesColumn::charged) && table_.has(SeriesColumn::discharged)) {
+        has_counters_(!dialect_.sign_is_fixed && table_.has(SeriesColumn::charged) &&
+                      table_.has(SeriesColumn::discharged)) {
     read_ahead();
     timeline_.study(ahead_);
     sign_.study(ahead_);
@@ -62,10 +63,10 @@ class TableSeries final : public SeriesSource {
     return sign_.is_given() ? std::nullopt : check_.doubt(table_.place(SeriesColumn::current));
   }
 
-  /// Testers can be set to leave the sign out, so in their files this is no accident of the data.
+  /// Where the tester can leave the sign out, and no mode made up for it, this is no accident of the data.
   bool finish() const {
     const std::optional<Problem> doubt = sign_doubt();
-    if (doubt && dialect_.layout.is_export && check_.lacks_sign()) throw InputError({*doubt});
+    if (doubt && dialect_.sign_is_optional && !has_flows_ && check_.lacks_sign()) throw InputError({*doubt});
     return false;
   }
 
@@ -101,6 +102,7 @@ class TableSeries final : public SeriesSource {
     if (row.step_type != mode_) mode_flow_ = flow_named(mode_ = row.step_type);
     const StatedFlow counted = has_counters_ ? counted_flow(row.sample.current_a) : StatedFlow::unstated;
     raw.flow = mode_flow_ != StatedFlow::unstated ? mode_flow_ : counted;
+    has_flows_ = has_flows_ || raw.flow == StatedFlow::charge || raw.flow == StatedFlow::discharge;
     return true;
   }
 
@@ -135,6 +137,7 @@ class TableSeries final : public SeriesSource {
 
   std::string mode_;
   StatedFlow mode_flow_ = StatedFlow::unstated;
+  bool has_flows_ = false;
   bool has_counters_;
   double charged_ = kUnknown;
   double discharged_ = kUnknown;
@@ -148,6 +151,7 @@ class TableSeries final : public SeriesSource {
 std::unique_ptr<SeriesSource> open_table_series(LineReader lines, const FileHead& head, const ReadOptions& options) {
   SeriesDialect dialect = series_dialect_of(head);
   dialect.apply(options, head);
+  if (dialect.find_table) dialect.find_table(lines, dialect.layout);
   return std::make_unique<TableSeries>(std::move(lines), std::move(dialect), options);
 }
 

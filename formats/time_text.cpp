@@ -86,8 +86,9 @@ struct ClockParts {
 };
 
 int month_named(const std::string& word) {
-  constexpr std::array<std::string_view, 12> kMonths = {"january", "february", "march",     "april",   "may",      "june",
-                                                        "july",    "august",   "september", "october", "november", "december"};
+  constexpr std::array<std::string_view, 12> kMonths = {"january",   "february", "march",    "april",
+                                                        "may",       "june",     "july",     "august",
+                                                        "september", "october",  "november", "december"};
   for (size_t i = 0; i < kMonths.size(); ++i) {
     if (word.size() >= 3 && kMonths[i].starts_with(word)) return static_cast<int>(i) + 1;
   }
@@ -106,7 +107,9 @@ class DateParser {
 
   std::optional<DateStamp> parse() {
     while (!scanner_.rest.empty()) {
-      if (!(is_digit(scanner_.rest.front()) ? read_number() : is_letter(scanner_.rest.front()) ? read_word() : read_mark()))
+      if (!(is_digit(scanner_.rest.front())    ? read_number()
+            : is_letter(scanner_.rest.front()) ? read_word()
+                                               : read_mark()))
         return std::nullopt;
     }
     if (count_ + (month_ > 0 ? 1 : 0) != 3) return std::nullopt;
@@ -153,6 +156,12 @@ class DateParser {
   }
 
   bool read_mark() {
+    // Locales put no-break spaces before the time, and before AM or PM.
+    for (const std::string_view blank : {"\u00A0", "\u202F"}) {
+      if (!scanner_.rest.starts_with(blank)) continue;
+      scanner_.rest.remove_prefix(blank.size());
+      return true;
+    }
     const bool ahead = scanner_.rest.starts_with('+');
     const bool has_date = count_ + (month_ > 0 ? 1 : 0) == 3;
     if (!has_time() || !has_date || !scanner_.take("+-")) return scanner_.take(" \t,./-_");

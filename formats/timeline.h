@@ -1,5 +1,7 @@
 #pragma once
 
+#include <tuple>
+
 #include "formats/date_reader.h"
 #include "formats/raw_row.h"
 #include "formats/repeated_warning.h"
@@ -16,7 +18,7 @@ class Timeline {
   /// Takes the times of the table's current row, as they are written.
   void read(RawRow& raw);
   /// Checks the unit of time against the dates of the first rows. Throws InputError if it stays in doubt.
-  void study(const RawRows& first_rows);
+  void study(RawRows& first_rows);
   /// For each row in turn, after that.
   void settle(RawRow& raw);
   void add_to(FileReport& report) const;
@@ -25,6 +27,8 @@ class Timeline {
   enum class Source { test_time, step_time, date };
 
   void choose_source();
+  void take_time_as_dates(bool day_numbers);
+  bool is_day_numbers(const RawRows& rows) const;
   void read_date(RawRow& raw);
   const ColumnUnit* unit_shown_by_dates(const RawRows& rows);
   double add_up_step_times(const RawRow& raw);
@@ -47,7 +51,7 @@ class Timeline {
   double first_s_ = kUnknown;
   std::optional<DateStamp> first_date_;
   double before_s_ = kUnknown;
-  std::optional<int64_t> step_before_;
+  std::tuple<std::optional<int64_t>, std::optional<int64_t>, std::string> step_before_;  ///< Cycle, number and type.
   bool step_times_restart_ = false;
   bool assumed_utc_ = false;
   bool left_utc_unknown_ = false;

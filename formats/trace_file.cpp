@@ -41,6 +41,7 @@ class TraceReader {
   LoadTrace read(std::vector<std::string>* warnings) && {
     while (table_.next_row()) read_row();
     if (trace_.time_s.size() < 2) throw InputError({table_.place().source}, "a trace needs at least two times");
+    if (!is_dated_ && table_.column(kTime).guess != Column::Guess::none) undo_numbered_dates();
     // The last row may only mark the end, and then needs no power.
     if (!trace_.power_w.empty() && !known(trace_.power_w.back()) && known(trace_.power_w.front())) {
       trace_.power_w.back() = 0;
@@ -87,6 +88,22 @@ class TraceReader {
     } else if (!series.first_gap) {
       series.first_gap = table_.place(series.column);
     }
+  }
+
+  /// Unix time, or a spreadsheet's day numbers: as seconds, those would make a trace of less than one.
+  void undo_numbered_dates() {
+    std::vector<double>& times = trace_.time_s;
+    const std::optional<DateStamp> first = date_from_number(times.front());
+    const std::optional<DateStamp> last = date_from_number(times.back());
+    if (!first || !last || first->is_utc != last->is_utc || (!first->is_utc && times.back() - times.front() >= 1))
+      return;
+    std::vector<double> elapsed_s;
+    for (const double time : times) {
+      elapsed_s.push_back(dates_.seconds_between(*first, date_from_number(time).value_or(*first)));
+      if (elapsed_s.size() > 1 && elapsed_s.back() <= elapsed_s[elapsed_s.size() - 2]) return;
+    }
+    times = std::move(elapsed_s);
+    table_.confirm_unit(kTime);
   }
 
   double read_time_s() {

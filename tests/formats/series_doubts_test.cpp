@@ -55,6 +55,21 @@ TEST_CASE("time comes from dates, a clock or step times") {
   CHECK(read_series(text).times_s == Numbers{0, 30, 90});
 }
 
+TEST_CASE("a spreadsheet's day numbers are not taken for seconds") {
+  const SeriesAsRead series = read_series("time,U_V,I_A\n45000.5,3,1\n45000.5003472222,3,1\n");
+  CHECK(series.times_s == Numbers{0, 30});
+  CHECK_THAT(series.warnings, Says("day numbers"));
+  CHECK(read_series("time,U_V,I_A\n45000.5,3,1\n45001,3,1\n").times_s == Numbers{45000.5, 45001});
+}
+
+TEST_CASE("a step time that falls within its step is reported") {
+  CHECK_THROWS_WITH(read_series("step,step_time_s,U_V,I_A\n1,50,3,1\n1,1,3,1\n1,2,3,1\n"), Says("runs backwards"));
+}
+
+TEST_CASE("a title does not make a table some maker's") {
+  CHECK(read_series("Raw data file\nTo explain the voltage\ntime_s,U_V,I_A\n-,-,-\n0,3,1\n").format == "plain table");
+}
+
 TEST_CASE("dates that could be read two ways are refused only where the time depends on it") {
   const std::string text = "date,U_V,I_A\n01/02/2022 10:00:00,3,1\n05/02/2022 10:00:00,3,1\n";
   CHECK_THROWS_WITH(read_series(text), Says("line 3") && Says("--date-order"));

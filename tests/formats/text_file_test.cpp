@@ -1,5 +1,6 @@
 #include "formats/text_file.h"
 
+#include "core/document.h"
 #include "formats/text_decoder.h"
 #include "tests/formats/encodings.h"
 #include "tests/support/catch.h"
@@ -49,4 +50,11 @@ TEST_CASE("what is not a small text file is refused") {
                     Says("binary"));
   CHECK_THROWS_WITH(decode_text("PK\x03\x04", "f"), Says("workbook"));
   CHECK_THROWS_WITH(decode_text(utf16_bytes(u"\uFEFFabc") + "d", "f"), Says("cut off"));
+}
+
+TEST_CASE("a document may have a title, and a decimal comma inside quotes") {
+  const Node document = parse_document("My cell, 2nd try\n\n{\"a\": \"3,25\",\n\"b\": \"1,500\"}", "c.json");
+  CHECK(document.find("a")->as_number() == 3.25);
+  CHECK_THROWS_WITH(document.find("b")->as_number(), Says("line 4") && Says("with a point"));
+  CHECK_THROWS_WITH(parse_document("{\"a\": 3,25}", "c.json"), Says("decimal comma"));
 }

@@ -50,3 +50,13 @@ TEST_CASE("a trace that cannot be driven is refused with its place") {
   CHECK_THROWS_WITH(read_trace("time_s,speed_kmh\n0,\n1,1\n"), Says("line 2, speed_kmh: the value is missing"));
   CHECK_THROWS_WITH(read_trace("time_s,speed_kmh\n0,0\n"), Says("at least two times"));
 }
+
+TEST_CASE("a trace's times may be dates or a clock") {
+  const auto [first, second] = GENERATE(table<std::string, std::string>({{"2024-02-29 23:59:50", "2024-03-01 00:00:20"},
+                                                                         {"0:00:00", "0:00:30"},
+                                                                         {"45000.5", "45000.5003472222"},
+                                                                         {"1700000000000", "1700000030000"}}));
+  const LoadTrace trace =
+      read_trace_file(Scratch().write("t.csv", "time,speed_kmh\n" + first + ",0\n" + second + ",9\n"));
+  CHECK(trace.time_s == std::vector<double>{0, 30});
+}

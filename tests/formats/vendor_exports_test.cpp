@@ -65,6 +65,13 @@ TEST_CASE("a tester's export is recognised, and gives the same samples") {
        "1,Rest,1,1,1,0,3600,0:00:00.000,2020-01-02 03:00:00\n2,CC_Chg,1,1,2,500,3700,0:00:36.000,2020-01-02 03:00:36\n"
        "3,CC_DChg,1,1,3,250,3500,0:00:06.000,2020-01-02 03:01:12\n"},
       {"Neware layered", kLayeredNeware},
+      {"Neware layered",
+       "\"\tCycle ID\",\"\tCap_Chg(mAh)\",\"\tCap_DChg(mAh)\"\n,\"\tStep ID\",\"\tStep Name\",\"\tStep Time\"\n"
+       ",,\"\tRecord ID\",\"\tTime(h:min:s.ms)\",\"\tVoltage(V)\",\"\tCurrent(mA)\"\n1,5,5\n,1,CC_Chg,x\n"
+       ",,\t1,\t0:00:00:000,\t3.6,\t0\n,,\t2,\t0:00:36:000,\t3.7,\t500\n,2,CC_DChg,x\n"
+       ",,\t3,\t0:00:36:000,\t3.5,\t-250\n"},
+      {"BioLogic", "BT-Lab ASCII FILE\nNb header lines : 3003\n" + std::string(3000, '\n') +
+                       "time/s\tEcell/V\tI/mA\n0\t3.6\t0\n36\t3.7\t500\n72\t3.5\t-250\n"},
   }));
   CAPTURE(text);
   const SeriesAsRead series = read_series(text);
