@@ -74,8 +74,9 @@ def test_small_currents_are_kept_and_every_command_takes_the_flags(tmp_path):
     assert "--time-column" in cellbench("convert", path, status=2).stderr
     assert set(table(cellbench("convert", path, *flags).stdout)["Current / A"]) == {1.25e-10}
     assert cellbench_json("estimate", "dwt", path, *flags)["samples"] == 40
-    for command in (["replay"], ["estimate", "eis"], ["estimate", "dva"], ["train"], ["predict"], ["evaluate"]):
-        assert "--current-unit" in cellbench(*command, "--help").stdout
+    assert cellbench_json("estimate", "indicators", path, *flags)["samples"] == 40
+    for command in ("replay", "estimate eis", "estimate dva", "train", "predict", "evaluate"):
+        assert "--current-unit" in cellbench(*command.split(), "--help").stdout
 
 
 def test_a_gzip_bomb_is_refused(tmp_path):
