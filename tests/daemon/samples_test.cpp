@@ -67,9 +67,9 @@ int64_t fill_at_random(Database& database, Random& random) {
 bool are_exact(const std::vector<Envelope>& envelopes, std::span<const Sample> rest, double longest_s) {
   for (size_t e = 0; e < envelopes.size(); ++e) {
     if (rest.empty() || rest[0].time_s != envelopes[e].time_s) return false;
-    const double end_s = e + 1 < envelopes.size() ? envelopes[e + 1].time_s : kUnlimited;
+    const bool is_last = e + 1 == envelopes.size();
     size_t count = 0;
-    while (count < rest.size() && rest[count].time_s < end_s) ++count;
+    while (count < rest.size() && (is_last || rest[count].time_s < envelopes[e + 1].time_s)) ++count;
     if (count == 0 || rest[count - 1].time_s - rest[0].time_s > longest_s) return false;
     for (size_t column = 0; column < std::size(kValues); ++column) {
       double low = kUnknown;
