@@ -37,8 +37,11 @@ void put_packed(std::string& out, const std::string& plain) {
   std::string packed;
   if (plain.size() >= kWorthCompressing) {
     packed.resize(plain.size() - 1);
+    ZSTD_CCtx_setParameter(context.get(), ZSTD_c_compressionLevel, 1);
+    // Noise of a few counts is full of short chance matches, which cost more than their bytes.
+    ZSTD_CCtx_setParameter(context.get(), ZSTD_c_minMatch, 7);
     // An error here only means that it did not get smaller.
-    const size_t size = ZSTD_compressCCtx(context.get(), packed.data(), packed.size(), plain.data(), plain.size(), 1);
+    const size_t size = ZSTD_compress2(context.get(), packed.data(), packed.size(), plain.data(), plain.size());
     packed.resize(ZSTD_isError(size) != 0 ? 0 : size);
   }
   put_varint(out, plain.size());
