@@ -26,15 +26,12 @@ std::vector<double> outline(const Architecture& architecture, const Observation&
   return integrals;
 }
 
-}  // namespace
-
-RidgeData labelled_rows(std::span<const CellHistory> cells,
-                        const std::function<std::vector<double>(const Observation&)>& row_of) {
+RidgeData outlines_by_cell(const Architecture& architecture, std::span<const CellHistory> cells) {
   RidgeData data;
   for (size_t cell = 0; cell < cells.size(); ++cell) {
     for (size_t i = 0; i < cells[cell].labels.size(); ++i) {
       if (!std::isfinite(cells[cell].labels[i].soh)) continue;
-      data.rows.push_back(row_of(cells[cell].observations[i]));
+      data.rows.push_back(outline(architecture, cells[cell].observations[i]));
       data.targets.push_back(cells[cell].labels[i].soh);
       data.groups.push_back(cell);
     }
@@ -42,8 +39,10 @@ RidgeData labelled_rows(std::span<const CellHistory> cells,
   return data;
 }
 
+}  // namespace
+
 CrossCheck CrossCheck::fit(const Architecture& architecture, std::span<const CellHistory> cells) {
-  RidgeData data = labelled_rows(cells, [&](const Observation& charge) { return outline(architecture, charge); });
+  RidgeData data = outlines_by_cell(architecture, cells);
   const size_t count = data.groups.size();
   const size_t groups = std::set(data.groups.begin(), data.groups.end()).size();
   if (groups == 1) {

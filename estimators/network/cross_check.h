@@ -23,8 +23,4 @@ class CrossCheck {
   RidgeModel ridge_;
 };
 
-/// A row for each observation that has a label, grouped by cell.
-RidgeData labelled_rows(std::span<const CellHistory> cells,
-                        const std::function<std::vector<double>(const Observation&)>& row_of);
-
 }  // namespace cellbench

@@ -1,10 +1,11 @@
 // A run's few checkpoints cannot train 1.7 million weights. Here the convolutions stay as they were drawn, and each
 // filter's output is integrated over the charge. That is proportional to the time that the cell spends in each state,
 // so a line through these integrals follows a fading cell beyond its last checkpoint.
+#include <algorithm>
 #include <nlohmann/json.hpp>
 
+#include "estimators/learned/ridge.h"
 #include "estimators/network/convolutions.h"
-#include "estimators/network/cross_check.h"
 #include "estimators/network/network.h"
 #include "estimators/network/network_method.h"
 
@@ -15,7 +16,9 @@ constexpr size_t kRows = 128;
 // Of the rated capacity: a checkpoint's own repeatability.
 constexpr double kLeastDeviation = 0.002;
 // Three checkpoints can be fitted exactly in many ways, most of which go astray beyond them.
-constexpr double kLeastPenalty = 1e-3;
+constexpr double kLeastPenalty = 0.03;
+// Interpolated labels miss every recovery and bend of the fade, so the measured ones together weigh this much more.
+constexpr size_t kMeasuredWeight = 3;
 
 /// Fixed scales. The room moves the temperature more than aging does, and time enters by the integral.
 void scale(std::span<float> image) {
@@ -32,6 +35,30 @@ std::vector<double> integrals_of(const Observation& observation) {
     throw std::invalid_argument("an observation is not the frozen network's");
   }
   return {observation.values.begin(), observation.values.begin() + kFilters};
+}
+
+/// A measured label stands several times, and its copies are left out together.
+RidgeData weighted_rows(std::span<const CellHistory> cells) {
+  std::vector<std::pair<const Observation*, HealthLabel>> examples;
+  size_t measured = 0;
+  for (const CellHistory& cell : cells) {
+    for (size_t i = 0; i < cell.labels.size(); ++i) {
+      if (!std::isfinite(cell.labels[i].soh)) continue;
+      examples.emplace_back(&cell.observations[i], cell.labels[i]);
+      measured += cell.labels[i].measured ? 1 : 0;
+    }
+  }
+  const size_t copies =
+      std::max<size_t>(1, kMeasuredWeight * (examples.size() - measured) / std::max<size_t>(1, measured));
+  RidgeData data;
+  for (size_t i = 0; i < examples.size(); ++i) {
+    const auto& [observation, label] = examples[i];
+    const size_t count = label.measured ? copies : 1;
+    data.rows.insert(data.rows.end(), count, integrals_of(*observation));
+    data.targets.insert(data.targets.end(), count, label.soh);
+    data.groups.insert(data.groups.end(), count, i);
+  }
+  return data;
 }
 
 class FrozenModel : public Model {
@@ -60,7 +87,7 @@ class FrozenMethod : public ChargeImageMethod {
   std::unique_ptr<Model> train(std::span<const CellHistory> cells, const MethodSettings& /*settings*/,
                                const TrainingProgress& /*progress*/) const override {
     const RidgeOptions options{.standardise = false, .least_penalty = kLeastPenalty};
-    return std::make_unique<FrozenModel>(fit_ridge(labelled_rows(cells, integrals_of), options).model);
+    return std::make_unique<FrozenModel>(fit_ridge(weighted_rows(cells), options).model);
   }
 
   std::unique_ptr<Model> load(const nlohmann::json& saved, const MethodSettings& /*settings*/) const override {

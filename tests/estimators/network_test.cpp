@@ -159,3 +159,13 @@ TEST_CASE("network: from three checkpoints, the frozen form follows a cell that 
   const auto model = light.load(light.train({&life, 1}, settings_with(light, {}), {})->save(), {});
   CHECK(predicted(light, *model, made_up_charge(0.85, window_s, kUnknown)).soh == Approx(0.85).margin(0.015));
 }
+
+TEST_CASE("network: the frozen form trusts measured labels over interpolated ones") {
+  const Method& light = network_method().light();
+  CellHistory life = made_up_life(light, 41, 0.9);
+  for (size_t i = 0; i < life.labels.size(); ++i) {
+    if (i % 20 != 0) life.labels[i] = {life.labels[i].soh + 0.02, false};
+  }
+  const auto model = light.train({&life, 1}, settings_with(light, {}), {});
+  CHECK(model->predict({&life.observations[20], 1}).soh == Approx(0.95).margin(0.01));
+}
