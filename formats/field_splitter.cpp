@@ -6,10 +6,11 @@
 namespace cellbench {
 namespace {
 
+bool is_visible(char c) { return c > ' ' && static_cast<unsigned char>(c) < 0x80; }
+
 /// Nearly every field has nothing to trim, and this test is much quicker than trim().
 std::string_view trim_field(std::string_view field) {
-  const auto visible = [](char c) { return c > ' ' && static_cast<unsigned char>(c) < 0x80; };
-  return field.empty() || (visible(field.front()) && visible(field.back())) ? field : trim(field);
+  return field.empty() || (is_visible(field.front()) && is_visible(field.back())) ? field : trim(field);
 }
 
 /// A unit belongs to its label, and a time of day to its date.
@@ -46,14 +47,15 @@ FieldSplitter::Outcome FieldSplitter::split(std::string_view record, char separa
 
 bool FieldSplitter::split_unquoted(std::string_view record, char separator) {
   if (record.size() >= kMaxColumns || record.find('"') != std::string_view::npos) return false;
-  const char* start = record.data();
-  for (const char& c : record) {
-    if (c != separator) continue;
-    fields_.push_back(trim_field({start, &c}));
-    start = &c + 1;
+  const char* const end = record.data() + record.size();
+  for (const char *start = record.data(), *at = start;; start = ++at) {
+    while (at != end && *at != separator) ++at;
+    // Made in place: a copy of it would take a tenth of the time of reading a table.
+    std::string_view& field = fields_.emplace_back();
+    field = {start, at};
+    if (start != at && !(is_visible(*start) && is_visible(at[-1]))) field = trim(field);
+    if (at == end) return true;
   }
-  fields_.push_back(trim_field({start, record.data() + record.size()}));
-  return true;
 }
 
 FieldSplitter::Outcome FieldSplitter::split_at_blanks(std::string_view record) {

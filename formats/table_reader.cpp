@@ -219,9 +219,8 @@ bool TableReader::check_width() {
   return true;
 }
 
-double TableReader::number(size_t column) {
+double TableReader::unusual_number(size_t column) {
   const std::string_view field = text(column);
-  if (field.empty()) return kUnknown;
   double value = 0;
   const NumberReader::Outcome outcome = numbers_.read(field, value);
   if (outcome == NumberReader::Outcome::doubtful) {
@@ -305,12 +304,6 @@ std::vector<std::string> TableReader::warnings() const {
   std::vector<std::string> lines = assumptions(Column::Guess::usual);
   for (const Problem& warning : header_.warnings) lines.push_back(warning.describe());
   return lines;
-}
-
-std::optional<int64_t> whole_number(double value) {
-  if (!(std::abs(value) <= 0x1p53)) return std::nullopt;
-  const auto whole = static_cast<int64_t>(value);
-  return static_cast<double>(whole) == value ? std::optional(whole) : std::nullopt;
 }
 
 std::string quoted_excerpt(std::string_view field) {

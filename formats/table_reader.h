@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "core/errors.h"
+#include "core/sample.h"
 #include "formats/field_splitter.h"
 #include "formats/line_reader.h"
 #include "formats/number_reader.h"
@@ -25,7 +26,7 @@ struct TableLayout {
   /// Where columns are given by position: the header's line or, if there is none, the first row's.
   long header_line = 0;
   long first_row_line = 0;
-  char separator = ',';  ///< With either of those.
+  char separator = ',';   ///< With either of those.
   char decimal_mark = 0;  ///< As the user gave it.
   /// A tester wrote it: a legacy code page is no surprise, nor rows that all differ from the header in width.
   bool is_export = false;
@@ -57,7 +58,14 @@ class TableReader {
   }
   /// In the unit that its Quantity states; kUnknown if the column is absent or the value is missing.
   /// A time may be written as on a clock.
-  double number(size_t column);
+  double number(size_t column) {
+    const std::string_view field = text(column);
+    if (field.empty()) return kUnknown;
+    double value = 0;
+    if (!numbers_.read_short(field, value)) return unusual_number(column);
+    const ColumnUnit* unit = header_.columns[column].unit;
+    return unit != nullptr ? unit->convert(value) : value;
+  }
   double required_number(size_t column);
   /// Refuses a fraction.
   std::optional<int64_t> integer(size_t column);
@@ -76,6 +84,7 @@ class TableReader {
   void go_to_given_line();
   void find_header();
   bool has_row_of_blank_separated_numbers();
+  double unusual_number(size_t column);
   double clock_time_s(size_t column) const;
   [[noreturn]] void refuse_number(size_t column, NumberReader::Outcome outcome) const;
   bool read_record();
@@ -102,7 +111,11 @@ class TableReader {
 };
 
 /// The value as an integer, if it is exactly one.
-std::optional<int64_t> whole_number(double value);
+inline std::optional<int64_t> whole_number(double value) {
+  if (!(std::abs(value) <= 0x1p53)) return std::nullopt;
+  const auto whole = static_cast<int64_t>(value);
+  return static_cast<double>(whole) == value ? std::optional(whole) : std::nullopt;
+}
 /// In quotes, and short enough for a message.
 std::string quoted_excerpt(std::string_view field);
 

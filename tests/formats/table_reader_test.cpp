@@ -1,5 +1,8 @@
 #include "formats/table_reader.h"
 
+#include <fmt/format.h>
+
+#include "core/random.h"
 #include "core/text.h"
 #include "tests/formats/encodings.h"
 #include "tests/support/catch.h"
@@ -132,4 +135,17 @@ TEST_CASE("the limits on lines and columns are stated") {
   CHECK_THROWS_WITH(read_table(long_table(1) + std::string(kMaxColumns, ',')), Says("line 3") && Says("1024 columns"));
   CHECK(read_table(std::string(kMaxLinesAboveHeader, '\n') + long_table(1)).lines.size() == 1);
   CHECK_THROWS_WITH(read_table(std::string(kMaxLinesAboveHeader + 1, '\n') + long_table(1)), Says("no header"));
+}
+
+TEST_CASE("short numbers are read to the same bit as the standard library reads them") {
+  Random random;
+  NumberReader numbers;
+  for (int k = 0; k < 20000; ++k) {
+    const std::string text = fmt::format("{:.{}f}", random.normal() * std::pow(10, k % 5), k % 9);
+    double value = 0;
+    if (!numbers.read_short(text, value) || value != std::stod(text)) FAIL(text);
+  }
+  double value = 0;
+  for (const char* text : {"", "-", ".", "1.2.3", "1e3", "1234567890.1234567"})
+    CHECK_FALSE(numbers.read_short(text, value));
 }
