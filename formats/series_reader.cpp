@@ -19,7 +19,8 @@ std::unique_ptr<SeriesSource> open_source(LineReader lines, const ReadOptions& o
     return open_table_series(std::move(lines), head, options);
   } catch (const InputError&) {
     if (!may_hold_spectrum(head) || head.find_header(series_dialect_of(head).columns) != nullptr) throw;
-    throw InputError({path}, "this is an impedance spectrum, not a time series", "`cellbench estimate spectrum` reads it.");
+    throw InputError({path}, "this is an impedance spectrum, not a time series",
+                     "`cellbench estimate spectrum` reads it.");
   }
 }
 
@@ -39,7 +40,9 @@ struct SeriesReader::Impl {
   bool next_complete(SeriesRow& row) {
     while (source->next(row)) {
       if (joined_s > 0) row.sample.time_s += joined_s;
-      if (known(row.sample.time_s) && known(row.sample.voltage_v) && known(row.sample.current_a)) return true;
+      // What is worked out from absurd values may overflow.
+      const Sample& sample = row.sample;
+      if (std::isfinite(sample.time_s) && known(sample.voltage_v) && std::isfinite(sample.current_a)) return true;
       incomplete.note({path, source->line()});
     }
     return false;
@@ -67,9 +70,11 @@ struct SeriesReader::Impl {
   }
 };
 
-SeriesReader::SeriesReader(const std::string& path, const ReadOptions& options) : SeriesReader(InputFile(path), options) {}
+SeriesReader::SeriesReader(const std::string& path, const ReadOptions& options)
+    : SeriesReader(InputFile(path), options) {}
 
-SeriesReader::SeriesReader(const InputFile& file, const ReadOptions& options) : SeriesReader(LineReader(file), options) {}
+SeriesReader::SeriesReader(const InputFile& file, const ReadOptions& options)
+    : SeriesReader(LineReader(file), options) {}
 
 SeriesReader::SeriesReader(LineReader lines, const ReadOptions& options) : impl_(std::make_unique<Impl>()) {
   impl_->path = lines.path();
@@ -95,7 +100,8 @@ bool SeriesReader::next(SeriesRow& row) {
 
 FileReport SeriesReader::report() const {
   FileReport report = impl_->source->report();
-  for (const RepeatedWarning* warning : {&impl_->incomplete, &impl_->backwards, &impl_->restarts}) warning->append_to(report.warnings);
+  for (const RepeatedWarning* warning : {&impl_->incomplete, &impl_->backwards, &impl_->restarts})
+    warning->append_to(report.warnings);
   return report;
 }
 
