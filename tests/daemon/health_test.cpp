@@ -1,0 +1,87 @@
+#include <thread>
+
+#include "daemon/analysis/health_report.h"
+#include "daemon/store/models.h"
+#include "tests/daemon/test_bench.h"
+
+namespace cellbench {
+namespace {
+
+std::string rack_with(const std::string& health) {
+  return R"({"devices": {"c": {"driver": "sim-cycler"}, "oven": {"driver": "sim-chamber", "lag_s": 30, "ramp_c_per_min": 6}},
+    "channels": {"a": {"cycler": "c.1", "chamber": "oven", "sample_period_s": 5}},
+    "storage": {"warn_free_mb": 1, "pause_free_mb": 1}, "health": )" +
+         health + "}";
+}
+
+std::string cycling(int cycles, const std::string& discharge = "Discharge at 2C until 2.5 V") {
+  return R"({"repeat": )" + std::to_string(cycles) + R"(, "steps": ["Charge at 0.7C to 4.2 V until C/10", ")" +
+         discharge + R"(", {"every": 5, "steps": [{"checkpoint": "capacity"}]}]})";
+}
+
+int64_t run_to_end(TestBench& t, const std::string& steps) {
+  const int64_t id = t.start("a", steps, R"("record_period_s": 5,)");
+  t.pass(100);
+  t.executor.run_until(1e8, [&] { return t.status("a").runs.empty(); });
+  t.pass(200);
+  return id;
+}
+
+Json with(const Json& rows, const char* key, const std::string& value) {
+  Json found = Json::array();
+  for (const Json& row : rows) {
+    if (row[key] == value) found.push_back(row);
+  }
+  return found;
+}
+
+}  // namespace
+
+TEST_CASE("a disagreement raises one alarm, and brings a checkpoint forward if the rack says so") {
+  const bool takes_checkpoint = GENERATE(false, true);
+  TestBench t(rack_with(takes_checkpoint ? R"({"checkpoint_on_disagreement": true, "disagreement_pct": 1})"
+                                         : R"({"disagreement_pct": 1})"));
+  // In the cold the cell takes less charge, which the charge-based estimators have never seen.
+  const int64_t id = run_to_end(t, R"({"temperature": "30 °C", "soak": 0}, {"checkpoint": "capacity"}, )" +
+                                       cycling(30) + R"(, {"temperature": "12 °C", "soak": "1 h"}, )" + cycling(4));
+  const Json events = t.table("events", id);
+  const Json alarms = with(events, "kind", "estimators_disagree");
+  REQUIRE(alarms.size() == 1);
+  CHECK(alarms[0]["severity"] == "alarm");
+  CHECK_THAT(alarms[0]["message"].get<std::string>(), Says("in cycle 3"));
+  CHECK(t.table("checkpoints", id).size() == (takes_checkpoint ? 8 : 7));
+  CHECK(with(events, "kind", "checkpoint_requested").size() == (takes_checkpoint ? 1 : 0));
+}
+
+TEST_CASE("a model from one run serves the next, but never the past that it was trained on") {
+  TestBench t(rack_with("{}"));
+  const int64_t first = run_to_end(t, R"({"checkpoint": "capacity"}, )" + cycling(20));
+  t.bench.trainer().submit(parse_document(R"({"estimator": "charge-curve", "runs": [1]})", "request"));
+  const auto count = [&](const char* sql) {
+    return t.store.read([&](Database& database) { return database.integer(sql); });
+  };
+  while (count("SELECT count(*) FROM trainings WHERE state IN ('queued', 'running')") > 0) {
+    std::this_thread::sleep_for(std::chrono::milliseconds(5));
+  }
+  REQUIRE(count("SELECT model_id FROM trainings") == 1);
+  t.store.read([&](Database& database) {
+    RunRow run = find_run(database, first).value();
+    CHECK(models_for(database, run, run.progress.duration_s / 2).empty());
+    CHECK(models_for(database, run, run.progress.duration_s).at("charge-curve") == 1);
+    run.cell = "another";
+    CHECK(models_for(database, run, run.progress.duration_s).empty());
+    const Json health = describe_health(database, first, {90, true});
+    CHECK(health["remaining_cycles"]["low"] < health["remaining_cycles"]["value"]);
+    CHECK(health["remaining_days"]["value"] > 0);
+  });
+
+  const int64_t second = run_to_end(t, R"("Discharge at 2C until 2.5 V", )" + cycling(3));
+  const Json estimates = with(t.table("estimates", second), "estimator", "charge-curve");
+  REQUIRE(estimates.size() == 3);
+  CHECK(estimates[2]["details"]["self_taught"] == false);
+  CHECK(estimates[2]["low_ah"] < estimates[2]["capacity_ah"]);
+  CHECK(estimates[2]["soh_pct"].get<double>() ==
+        Approx(t.table("checkpoints", first).back()["soh_pct"].get<double>()).margin(2));
+}
+
+}  // namespace cellbench
