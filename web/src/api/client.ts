@@ -1,5 +1,5 @@
 import type {
-  BenchEvent, Chamber, Channel, Checkpoint, Estimate, Gap, Run, Series, Status, TimeRange, Validation,
+  BenchEvent, Chamber, Channel, Checkpoint, Estimate, Gap, Outlook, Run, Series, Status, TimeRange, Validation,
 } from './types';
 
 const BASE = '/api/v1';
@@ -57,5 +57,6 @@ export const api = {
   newestEstimates: (id: number) => get<Estimate[]>(`/runs/${id}/estimates`, { order: 'desc', limit: MAX_ROWS }),
   checkpoints: (id: number) => get<Checkpoint[]>(`/runs/${id}/checkpoints`, { limit: MAX_ROWS }),
   validation: (id: number) => get<Validation>(`/runs/${id}/validation`),
+  outlook: (id: number) => get<Outlook>(`/runs/${id}/health`),
   exportUrl: (id: number) => `${BASE}/runs/${id}/export`,
 };

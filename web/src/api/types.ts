@@ -117,6 +117,21 @@ export interface Estimate {
   note: string;
 }
 
+/** With its 90 % interval. */
+export interface Remaining {
+  value: Reading;
+  low: Reading;
+  high: Reading;
+  note: string;
+}
+
+export interface Outlook {
+  now: { estimator: string; cycle: number; soh_pct: Reading; low_pct: Reading; high_pct: Reading } | null;
+  end_of_life: { pct: number; of: string };
+  remaining_cycles: Remaining;
+  remaining_days: Remaining;
+}
+
 export interface Checkpoint {
   number: number;
   kind: 'capacity' | 'resistance' | 'ocv' | 'eis';

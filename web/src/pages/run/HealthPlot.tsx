@@ -1,13 +1,13 @@
 import { useCallback, useMemo, useState } from 'preact/hooks';
 import type uPlot from 'uplot';
 import { MAX_ROWS } from '../../api/client';
-import type { Estimate } from '../../api/types';
-import { count, fixed, withUnit } from '../../format';
+import { count, withUnit } from '../../format';
 import { POINTING_CURSOR } from '../../plots/dragZoom';
 import { Legend, type LegendEntry } from '../../plots/Legend';
 import { Plot, type PlotOptions } from '../../plots/Plot';
 import { axis, paddedRange, token, valueAxis } from '../../plots/theme';
-import { type Health, type HealthTrace, healthTraces, latestEstimates } from './health';
+import { type Health, type HealthTrace, healthTraces } from './health';
+import { HealthReadouts } from './HealthReadouts';
 
 type Look = Pick<LegendEntry, 'colour' | 'mark'>;
 
@@ -55,27 +55,13 @@ function Traces({ traces }: { traces: HealthTrace[] }) {
   );
 }
 
-function LatestEstimate({ estimate: { estimator, cycle, soh_pct, capacity_ah, uncertainty_ah, note } }: { estimate: Estimate }) {
-  const spread = uncertainty_ah === null ? '' : ` ± ${fixed(uncertainty_ah, 3)}`;
-  return (
-    <div class="readout">
-      <dt>{estimator}, cycle {cycle}</dt>
-      <dd>{fixed(soh_pct, 1)} <span class="unit">% of rated</span></dd>
-      <dd class="detail">{[capacity_ah !== null && `${fixed(capacity_ah, 3)}${spread} Ah`, note].filter(Boolean).join(' · ')}</dd>
-    </div>
-  );
-}
-
 export function HealthPlot({ health }: { health: Health }) {
   const traces = useMemo(() => healthTraces(health), [health]);
-  const latest = latestEstimates(health.estimates);
   return (
     <>
-      {latest.length > 0 && (
-        <dl class="latest-estimates">{latest.map((estimate) => <LatestEstimate key={estimate.estimator} estimate={estimate} />)}</dl>
-      )}
+      <HealthReadouts health={health} />
       {traces.length > 0 ? <Traces traces={traces} /> : (
-        <p class="empty">Nothing to plot. Estimates come from driving cycles, and measurements from capacity checkpoints.</p>
+        <p class="empty">Nothing to plot. Estimates come from charges and drive cycles, and measurements from capacity checkpoints.</p>
       )}
       {health.estimates.length === MAX_ROWS && <p class="caption">Only the newest {count(MAX_ROWS, 'estimate')} are plotted.</p>}
     </>

@@ -1,5 +1,5 @@
 import { api } from '../../api/client';
-import type { Checkpoint, Estimate, Reading, Validation } from '../../api/types';
+import type { Checkpoint, Estimate, Outlook, Reading, Validation } from '../../api/types';
 import type { LegendEntry } from '../../plots/Legend';
 
 const ESTIMATOR_COLOURS = 6;
@@ -11,11 +11,14 @@ export interface Health {
   estimates: Estimate[];
   checkpoints: Checkpoint[];
   validation: Validation;
+  outlook: Outlook;
 }
 
 export async function loadHealth(id: number): Promise<Health> {
-  const [estimates, checkpoints, validation] = await Promise.all([api.newestEstimates(id), api.checkpoints(id), api.validation(id)]);
-  return { estimates, checkpoints, validation };
+  const [estimates, checkpoints, validation, outlook] = await Promise.all([
+    api.newestEstimates(id), api.checkpoints(id), api.validation(id), api.outlook(id),
+  ]);
+  return { estimates, checkpoints, validation, outlook };
 }
 
 export interface HealthTrace extends LegendEntry {
@@ -56,5 +59,5 @@ export function healthTraces({ estimates, checkpoints, validation }: Health): He
 export function latestEstimates(estimates: Estimate[]): Estimate[] {
   const latest = new Map<string, Estimate>();
   for (const estimate of estimates) if (!latest.has(estimate.estimator)) latest.set(estimate.estimator, estimate);
-  return [...latest.values()].sort((a, b) => a.estimator.localeCompare(b.estimator));
+  return [...latest.values()].filter(({ estimator }) => estimator !== 'fused').sort((a, b) => a.estimator.localeCompare(b.estimator));
 }
