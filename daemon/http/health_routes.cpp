@@ -130,7 +130,8 @@ void add_model_routes(Api& api) {
            "Add a model file, which is the request's body",
            [&](const Call& call) { return upload_model(bench, call); },
            {"cell"},
-           201});
+           201,
+           /*takes_file=*/true});
   api.add({"GET", "/models/{id}", "A model's card",
            [&](const Call& call) { return json_response(existing(models, "model", bench, call)); }});
   api.add(

@@ -1,6 +1,4 @@
 """`indicators-elm` on measured cells, and the DWT method's temperature correction on a simulated one."""
-import os
-from pathlib import Path
 from typing import NamedTuple
 
 from dwt_temperature_runs import FLAT_TABLE, fitted_table, rmse_after_move_pct
@@ -40,18 +38,6 @@ def indicator_rows(data):
 
 def indicator_rows_hold(rows):
     return rows[0].rmse_pct <= 3.0 and 80 <= rows[0].coverage_pct <= 97
-
-
-def indicators(folder):
-    if "CELLBENCH_DATA" not in os.environ:
-        print("left out: CELLBENCH_DATA is not set")
-        return True
-    rows = indicator_rows(Path(os.environ["CELLBENCH_DATA"]))
-    print("| Test | Scored | RMSE | In the 90 % interval, % | `form=paper` | Training mean | Line in cycle number |\n"
-          + "|---" * 7 + "|")
-    for row in rows:
-        print("| {} | {} | {:.2f} | {:.0f} | {:.2f} | {:.2f} | {:.2f} |".format(*row))
-    return indicator_rows_hold(rows)
 
 
 def dwt_temperature(folder):

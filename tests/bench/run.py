@@ -10,9 +10,10 @@ from pathlib import Path
 
 from dva_table import dva
 from eis_table import eis, eis_speed
-from indicators_table import dwt_temperature, indicators
+from health_table import health, health_quick
+from indicators_table import dwt_temperature
 from kill_soak import soak
-from network_table import network, network_speed
+from network_table import network_speed
 from product import BINARY, PROTOCOLS, ROOT, cellbench
 from reading import reading
 from store_table import store
@@ -110,13 +111,13 @@ def fuzz(folder):
 
 
 def main(names):
-    benches = (speed, demo, scores, faults, kills, can, conformance, eis, eis_speed, dva, store, network,
-               network_speed, indicators, dwt_temperature, reading, fuzz)
-    known = {bench.__name__: bench for bench in benches}
+    benches = (speed, demo, scores, faults, kills, can, conformance, eis, eis_speed, dva, store, health,
+               network_speed, dwt_temperature, reading, fuzz)
+    known = {bench.__name__: bench for bench in (*benches, health_quick)}
     if not set(names) <= known.keys():
         sys.exit("the benchmarks are: " + ", ".join(known))
     missed = []
-    for name in names or known:
+    for name in names or [bench.__name__ for bench in benches]:
         print(f"== {name}", flush=True)
         with tempfile.TemporaryDirectory() as folder:
             if not known[name](Path(folder)):

@@ -43,7 +43,7 @@ def test_rw26_is_scored_against_its_14_capacities(data):
     result = cellbench_json("replay", folder / "RW26.csv.gz")
     assert [checkpoint["capacity_ah"] for checkpoint in result["checkpoints"]] == list(measured) and len(measured) == 14
 
-    score = result["validation"]["scores"][0]
+    score, = (score for score in result["validation"]["scores"] if score["estimator"] == "dwt")
     estimated = np.array([judgement["estimates_ah"]["dwt"] for judgement in result["validation"]["judgements"][1:]])
     lines = [measured[0]] + [np.polyval(np.polyfit(cycles[:k], measured[:k], 1), cycles[k]) for k in range(2, 14)]
     for errors, predicted in ((score, estimated), (score["baselines"]["hold_last"], measured[:-1]),
@@ -53,7 +53,9 @@ def test_rw26_is_scored_against_its_14_capacities(data):
 
 def test_a_table_of_several_cells_with_flags(data):
     result = cellbench("replay", data / "aging/nasa_pcoe/B0006.csv.gz", "--rated-ah", 2)
-    assert "4 flagged capacities" in result.stderr and "No estimator had an answer" in result.stdout
+    assert "4 flagged capacities" in result.stderr
+    # It has charges, and no dynamic load.
+    assert "charge-curve" in result.stdout and "dwt" not in result.stdout
 
 
 def aging_rows(last_resistance_ohm=0.06, reference_v=3.5):
@@ -74,7 +76,7 @@ def test_no_estimate_depends_on_its_label_or_on_the_discharge_that_measured_it(t
                      "discharge_step,capacity_ah")
         return [judgement["estimates_ah"] for judgement in cellbench_json("replay", series)["validation"]["judgements"]]
 
-    assert [sorted(judged) for judged in estimates()] == [[], ["dwt", "dwt_fixed"], ["dwt", "dwt_fixed"]]
+    assert [sorted(judged) for judged in estimates()] == [[], *2 * [["dwt", "dwt_fixed", "fused"]]]
     assert estimates(last_capacity_ah=1) == estimates(reference_v=3.3) == estimates()
     assert estimates(last_resistance_ohm=0.08)[:2] == estimates()[:2] != estimates(last_resistance_ohm=0.08)
 
