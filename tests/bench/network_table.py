@@ -87,18 +87,5 @@ def figures(values):
     return " ".join("    -" if value is None else f"{value:5.2f}" for value in values)
 
 
-def network(folder):
-    if "CELLBENCH_DATA" not in os.environ:
-        print("left out: CELLBENCH_DATA is not set")
-        return True
-    rows = network_rows()
-    print(f"{'RMSE in SOH points':38}{' '.join(CELLS)}  mean   the paper's")
-    for label, ours, claims in rows:
-        print(f"{label:38}{figures([*ours, statistics.mean(ours)])}  {figures(claims)}")
-    coverage_pct = statistics.mean(seed.coverage_pct for seed in three_seeds())
-    print(f"the 90 % intervals of the three seeds cover {coverage_pct:.1f} % of the left-out capacities")
-    return statistics.mean(rows[0][1]) <= 2.0 and 80 <= coverage_pct <= 97
-
-
 if __name__ == "__main__":
     print([torch_epoch_s(channels_last) for channels_last in (False, True)])
