@@ -18,7 +18,7 @@ using Examples = std::vector<const CommitteeExample*>;
 
 /// The prior on a slope, for inputs in volts or in fractions of the capacity: one that hardly varies counts for
 /// nothing.
-constexpr double kAbsolutePenalty = 1e-6;
+constexpr double kAbsolutePenalty = 3e-8;
 constexpr double kRelativePenalty = 1e-4;
 
 /// Neighbouring cycles err alike, so a cell's hundreds of examples are worth about this many independent ones.

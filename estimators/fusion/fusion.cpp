@@ -35,6 +35,7 @@ struct Record {
     squares = kForgetting * squares + error * error;
     weight = kForgetting * weight + 1;
   }
+  bool is_proven() const { return weight > 1; }
   double variance(double prior_variance) const {
     // With checkpoints behind it, the prior fades like one of them.
     const double prior_weight = kPriorWeight * std::pow(1 - weight * (1 - kForgetting), 2);
@@ -60,6 +61,7 @@ struct Member {
   Offset anchor;
   // What goes into the anchor at the last checkpoint.
   Offset before;
+  double jitter_at_checkpoint = 0;
   double anchoring_jitter = 0;
   double error_before = kUnknown;
   double error_after = 0;
@@ -71,33 +73,29 @@ struct Member {
   /// Above 1 if it is less sure than it usually is.
   double doubt() const { return deviation > usual_deviation ? deviation / usual_deviation : 1; }
 };
-CELLBENCH_JSON(Member, soh, cycle, deviation, usual_deviation, previous_soh, jitter, anchor, before, anchoring_jitter,
-               error_before, error_after, weight_after, record)
+CELLBENCH_JSON(Member, soh, cycle, deviation, usual_deviation, previous_soh, jitter, anchor, before,
+               jitter_at_checkpoint, anchoring_jitter, error_before, error_after, weight_after, record)
 
 struct Voice {
   std::string name;
   double soh;
   double variance;
-  bool is_proven;
-  double jitter = 0;
+  double usual_variance;  ///< Unknown until two checkpoints have judged it.
 };
 
-Fusion::Disagreement widest_disagreement(const std::vector<Voice>& voices, double rated_ah) {
+Fusion::Disagreement widest_disagreement(std::vector<Voice> voices, double rated_ah) {
   double least = kUnlimited;
-  for (const Voice& voice : voices) least = std::min(least, voice.variance);
+  for (const Voice& voice : voices) least = std::fmin(least, voice.usual_variance);
   // That a poor estimator is wrong again is no news.
-  const auto is_trusted = [&](const Voice& voice) {
-    return voice.is_proven && voice.variance <= std::max(4 * least, kTrustedDeviation * kTrustedDeviation);
-  };
+  const double trusted = std::max(4 * least, kTrustedDeviation * kTrustedDeviation);
+  std::erase_if(voices, [&](const Voice& voice) { return !(voice.usual_variance <= trusted); });
   Fusion::Disagreement widest;
   for (const Voice& low : voices) {
     for (const Voice& high : voices) {
       const double apart = high.soh - low.soh;
-      const bool surprising =
-          apart > kSurprisingDeviations * std::sqrt(low.variance + high.variance + low.jitter + high.jitter);
-      if (is_trusted(low) && is_trusted(high) && surprising && apart * rated_ah > widest.amount_ah) {
-        widest = {apart * rated_ah, low.name, high.name};
-      }
+      const bool surprising = apart > kSurprisingDeviations * std::sqrt(low.usual_variance + high.usual_variance) &&
+                              apart > kDeviationsFor90Pct * std::sqrt(low.variance + high.variance);
+      if (surprising && apart * rated_ah > widest.amount_ah) widest = {apart * rated_ah, low.name, high.name};
     }
   }
   return widest;
@@ -159,13 +157,14 @@ struct Fusion::State {
       // One that has been silent for a while is carried along the trend, and takes on some of its uncertainty.
       const double soh = carried(member.anchored_soh(), member.cycle, cycle);
       const double carrying = (soh - member.anchored_soh()) / 2;
-      const double variance =
-          member.record.variance(member.claimed_variance()) * std::pow(member.doubt(), 2) + carrying * carrying;
-
-      all.push_back({name, soh, variance, member.record.weight > 1, member.jitter});
+      const double variance = member.record.variance(member.claimed_variance());
+      all.push_back({name, soh, variance * std::pow(member.doubt(), 2) + carrying * carrying,
+                     member.record.is_proven() ? variance + member.jitter_at_checkpoint : kUnknown});
     }
-    if (!sohs.empty())
-      all.push_back({kTrend, trend_at(cycle), trend_record.variance(kUnproven), trend_record.weight > 1});
+    if (!sohs.empty()) {
+      const double variance = trend_record.variance(kUnproven);
+      all.push_back({kTrend, trend_at(cycle), variance, trend_record.is_proven() ? variance : kUnknown});
+    }
     return all;
   }
 };
@@ -187,10 +186,10 @@ std::optional<Estimate> Fusion::take(const Estimate& estimate) {
   member.deviation = std::max(estimate.uncertainty_ah / rated_ah_, kLeastDeviation);
   state.anchor(member, is_first);
   if (known(member.deviation)) {
-    // Quick to fall and slow to rise, so that one doubtful estimate does not become the usual.
+    // Quick to fall and slow to rise, so that a few doubtful estimates do not become the usual.
     const double usual = member.usual_deviation;
     member.usual_deviation =
-        known(usual) ? std::lerp(usual, std::min(member.deviation, 2 * usual), 0.2) : member.deviation;
+        known(usual) ? std::lerp(usual, std::min(member.deviation, 1.1 * usual), 0.2) : member.deviation;
   }
 
   const int64_t cycle = std::max(estimate.cycle, state.unjudged_cycle);
@@ -241,6 +240,7 @@ void Fusion::learn(int64_t cycle, double capacity_ah) {
   if (judges && known(state.unjudged_soh)) state.record.add(state.unjudged_soh - soh);
   for (auto& [name, member] : state.members) {
     member.before = member.anchor;
+    member.jitter_at_checkpoint = member.jitter;
     member.error_before = state.carried(std::exchange(member.soh, kUnknown), member.cycle, cycle) - soh;
     member.weight_after = 0;
   }

@@ -33,7 +33,9 @@ CELLBENCH_JSON(LearnedState, recent, unlabelled, examples, last_checkpoint, unju
 template <class Cost>
 std::ptrdiff_t most_dispensable(const Observations& observations, Cost&& cost_factor) {
   size_t best = 1;
-  const auto cost = [&](size_t i) { return (observations[i + 1].time_s - observations[i - 1].time_s) * cost_factor(i); };
+  const auto cost = [&](size_t i) {
+    return (observations[i + 1].time_s - observations[i - 1].time_s) * cost_factor(i);
+  };
   for (size_t i = 2; i + 1 < observations.size(); ++i) best = cost(i) < cost(best) ? i : best;
   return static_cast<std::ptrdiff_t>(best);
 }
@@ -74,7 +76,8 @@ class LearnedEstimator final : public Estimator {
       ++state_.judged;
     }
     ObservedCell since{.observations = std::exchange(state_.unlabelled, {}), .measurements = {now}};
-    if (known(state_.last_checkpoint.soh)) since.measurements.insert(since.measurements.begin(), state_.last_checkpoint);
+    if (known(state_.last_checkpoint.soh))
+      since.measurements.insert(since.measurements.begin(), state_.last_checkpoint);
     state_.last_checkpoint = now;
     add_examples(label_history(since));
   }
@@ -109,7 +112,8 @@ class LearnedEstimator final : public Estimator {
     for (const HealthLabel& label : state_.examples.labels) values.insert(label.soh);
     if (values.size() < 2) return;
     try {
-      model_ = std::make_shared<TrainedModel>(method_, ModelCard{.settings = settings_}, std::span(&state_.examples, 1));
+      model_ =
+          std::make_shared<TrainedModel>(method_, ModelCard{.settings = settings_}, std::span(&state_.examples, 1));
     } catch (const InputError&) {
       // Too few examples so far, which each estimate says.
       return;
@@ -118,8 +122,8 @@ class LearnedEstimator final : public Estimator {
 
   void answer(Estimates& out) {
     for (Observation& observation : fresh_) {
-      Estimate& estimate =
-          out.emplace_back(Estimate{.time_s = observation.time_s, .cycle = observation.cycle, .note = observation.flaw});
+      Estimate& estimate = out.emplace_back(
+          Estimate{.time_s = observation.time_s, .cycle = observation.cycle, .note = observation.flaw});
       if (!observation.flaw.empty()) continue;
       if (learns_) keep_unlabelled(observation);
       if (state_.recent.size() >= (learns_ ? kLightMemory : model_->model().memory())) {
@@ -147,8 +151,9 @@ class LearnedEstimator final : public Estimator {
     estimate.note = prediction.note;
     if (learns_ && known(prediction.soh)) {
       // One cell's past says little of its future errors, until they have been seen.
-      const double record = state_.judged > 0 ? std::sqrt(state_.error_squares / static_cast<double>(state_.judged)) : 0;
-      prediction.deviation = std::fmax(prediction.deviation, record);
+      const double record =
+          state_.judged > 0 ? std::sqrt(state_.error_squares / static_cast<double>(state_.judged)) : 0;
+      prediction.deviation = std::fmax(prediction.deviation, record * prediction.widening);
       state_.unjudged_soh = prediction.soh;
       estimate.note = "no trained model: learned from this run's checkpoints" +
                       (prediction.note.empty() ? "" : "; " + prediction.note);

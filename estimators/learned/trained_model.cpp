@@ -12,6 +12,7 @@ namespace {
 constexpr size_t kFewestLabels = 3;
 constexpr double kMarginOfSpan = 0.1;
 constexpr double kHighestSoh = 2;
+constexpr double kMostWidening = 20;
 
 /// So that a quantity that was nearly constant in training is not flagged for its noise.
 double least_margin(const std::string& name, double value) {
@@ -19,7 +20,9 @@ double least_margin(const std::string& name, double value) {
   return name.ends_with("_v") ? 0.005 * std::abs(value) : 0.03 * std::abs(value);
 }
 
-void widen(std::array<double, 2>& range, double value) { range = {std::min(range[0], value), std::max(range[1], value)}; }
+void widen(std::array<double, 2>& range, double value) {
+  range = {std::min(range[0], value), std::max(range[1], value)};
+}
 
 }  // namespace
 
@@ -76,15 +79,20 @@ CheckedPrediction TrainedModel::predict(std::span<const Observation> so_far) con
     result.soh = result.deviation = kUnknown;
   }
   std::vector<std::string> outside;
+  double farthest = 0;
   for (const auto& [name, value] : method_->measure(so_far.back())) {
     const auto range = card_.input_ranges.find(name);
     if (range == card_.input_ranges.end()) continue;
     const auto [low, high] = range->second;
     const double margin = std::max(kMarginOfSpan * (high - low), least_margin(name, high));
     if (value < low - margin || value > high + margin) {
+      farthest = std::max(farthest, (std::max(low - value, value - high) - margin) / (high - low + margin + 1e-12));
       outside.push_back(fmt::format("{} is {:.4g} against {:.4g} to {:.4g}", name, value, low, high));
     }
   }
+  // No model knows its error where it has never been. Each width of the range beyond it adds as much again.
+  result.widening = std::hypot(1, std::min(farthest, kMostWidening));
+  result.deviation *= result.widening;
   result.out_of_range = !outside.empty();
   if (result.out_of_range) notes.push_back("outside the trained range: " + join(outside, " and "));
   result.note = join(notes, "; ");

@@ -23,6 +23,7 @@ struct ModelCard {
 
 struct CheckedPrediction : Prediction {
   bool out_of_range = false;  ///< The note then says of what.
+  double widening = 1;        ///< What that has multiplied the deviation by.
 };
 
 /// A model with its card.

@@ -80,8 +80,9 @@ TEST_CASE("a model from one run serves the next, but never the past that it was 
   REQUIRE(estimates.size() == 3);
   CHECK(estimates[2]["details"]["self_taught"] == false);
   CHECK(estimates[2]["low_ah"] < estimates[2]["capacity_ah"]);
+  // Each run gets a fresh simulated cell.
   CHECK(estimates[2]["soh_pct"].get<double>() ==
-        Approx(t.table("checkpoints", first).back()["soh_pct"].get<double>()).margin(2));
+        Approx(t.table("checkpoints", first)[0]["soh_pct"].get<double>()).margin(1));
 }
 
 }  // namespace cellbench

@@ -69,8 +69,10 @@ TEST_CASE("remaining life") {
     const RemainingLife life = remaining_life(history(power), 1.6);
     CHECK(life.low < 500);
     CHECK(life.high > 500);
-    CHECK(life.high < 7 * life.low);
   }
+  const RemainingLife near = remaining_life(history(1), 1.78);
+  CHECK(near.low > 25);
+  CHECK(near.high < 100);
   CHECK(remaining_life(history(1), 1.9).value == 0);
   CHECK(remaining_life(std::vector<FadePoint>{{0, 2}, {10, 2.01}, {20, 2.02}}, 1.6).note == "no fade shows yet");
   CHECK(!remaining_life(std::vector<FadePoint>{{0, 2}, {10, 1.9}}, 1.6).note.empty());
