@@ -16,6 +16,9 @@ file(GLOB examples CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/examples/protocols/*
      "${PROJECT_SOURCE_DIR}/examples/racks/demo.json")
 cellbench_embed(daemon embedded_examples "${PROJECT_SOURCE_DIR}/examples" ${examples})
 
+cellbench_embed(daemon embedded_report_style "${CMAKE_CURRENT_SOURCE_DIR}/report"
+                "${CMAKE_CURRENT_SOURCE_DIR}/report/report.css")
+
 find_program(NPM npm REQUIRED)
 find_program(NODE node REQUIRED)
 set(web "${PROJECT_SOURCE_DIR}/web")

@@ -15,6 +15,13 @@ bool is_control(char c) { return static_cast<unsigned char>(c) < ' '; }
 
 }  // namespace
 
+double to_digits(double value, int digits) {
+  std::array<char, 32> text{};
+  std::from_chars(text.data(), std::to_chars(text.begin(), text.end(), value, std::chars_format::general, digits).ptr,
+                  value);
+  return value;
+}
+
 void append_csv_number(std::string& out, double value) {
   if (!std::isfinite(value)) return;
   std::array<char, kMaxFixedBytes> digits;

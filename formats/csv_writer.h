@@ -6,6 +6,8 @@
 
 namespace cellbench {
 
+/// Rounded to so many significant digits, which keeps the noise of arithmetic out of a file.
+double to_digits(double value, int digits);
 /// The shortest fixed notation that reads back exactly; nothing if the value is not finite.
 void append_csv_number(std::string& out, double value);
 /// On one line and quoted as needed. Text that a spreadsheet would run as a formula gets a leading apostrophe.

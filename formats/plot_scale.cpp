@@ -9,7 +9,6 @@ namespace cellbench {
 namespace {
 
 constexpr double kMargin = 0.05;
-constexpr double kMostTicks = 8;
 /// Keeps differences and powers of ten finite.
 constexpr double kLargest = 1e100;
 
@@ -41,6 +40,7 @@ PlotScale::PlotScale(const PlotAxis& axis, const std::vector<double>& values) : 
   const double margin = kMargin * std::max(span(), 0.0);
   if (!can_show(axis.low)) low_ -= margin;
   if (!can_show(axis.high)) high_ += margin;
+  if (span() < axis.least_span) widen_to(axis.least_span);
   if (span() <= 1e-9 * std::abs(high_) + 1 / kLargest) {
     widen_to(log_ || std::abs(high_) < 1 / kLargest ? 2 : 0.2 * std::abs(high_));
   }
@@ -58,20 +58,20 @@ void PlotScale::widen_to(double span) {
   high_ = middle + span / 2;
 }
 
-std::vector<PlotTick> PlotScale::linear_ticks(double low, double high) const {
-  const double step = round_step((high - low) / kMostTicks);
+std::vector<PlotTick> PlotScale::linear_ticks(double low, double high, int most) const {
+  const double step = round_step((high - low) / most);
   const double first = std::ceil(low / step);
   std::vector<PlotTick> ticks;
-  for (int i = 0; i <= kMostTicks && (first + i) * step <= high; ++i) {
+  for (int i = 0; i <= most && (first + i) * step <= high; ++i) {
     ticks.push_back({share((first + i) * step), tick_label((first + i) * step)});
   }
   return ticks;
 }
 
-std::vector<PlotTick> PlotScale::ticks() const {
-  if (!log_) return linear_ticks(low_, high_);
-  if (span() < 1) return linear_ticks(std::pow(10, low_), std::pow(10, high_));
-  const int decades_per_label = static_cast<int>(std::ceil(span() / kMostTicks));
+std::vector<PlotTick> PlotScale::ticks(int most) const {
+  if (!log_) return linear_ticks(low_, high_, most);
+  if (span() < 1) return linear_ticks(std::pow(10, low_), std::pow(10, high_), most);
+  const int decades_per_label = static_cast<int>(std::ceil(span() / most));
   const int last_factor = span() > 5 ? 1 : 9;
   std::vector<PlotTick> ticks;
   for (int decade = static_cast<int>(std::floor(low_)); decade <= high_; ++decade) {

@@ -24,11 +24,11 @@ class PlotScale {
   /// In decades on a log axis.
   double span() const { return high_ - low_; }
   void widen_to(double span);
-  std::vector<PlotTick> ticks() const;
+  std::vector<PlotTick> ticks(int most = 8) const;
 
  private:
   double position(double value) const;
-  std::vector<PlotTick> linear_ticks(double low, double high) const;
+  std::vector<PlotTick> linear_ticks(double low, double high, int most) const;
 
   bool log_;
   double low_ = kUnlimited;

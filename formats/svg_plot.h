@@ -9,7 +9,8 @@
 
 namespace cellbench {
 
-enum class PlotStyle { line, markers, line_and_markers };
+/// A band shades the stretch of `y_error` on both sides of `y`.
+enum class PlotStyle { line, markers, line_and_markers, band };
 
 /// A point that is unknown, infinite, or not above zero on a log axis is left out, and breaks the line.
 struct PlotSeries {
@@ -19,6 +20,7 @@ struct PlotSeries {
   PlotStyle style = PlotStyle::line;
   size_t colour = 0;            ///< An index into a palette that repeats.
   std::vector<double> y_error;  ///< Half the length of each point's error bar; may be empty.
+  double weight = 1;            ///< Scales the line's width and the markers.
 };
 
 struct PlotAxis {
@@ -26,11 +28,18 @@ struct PlotAxis {
   bool log = false;
   double low = kUnknown;  ///< A limit that is unknown follows the data. What lies beyond a known one is clipped.
   double high = kUnknown;
+  double least_span = 0;  ///< Keeps noise from filling the plot. In decades on a log axis.
 };
 
 /// A labelled vertical line.
 struct PlotMark {
   double x = 0;
+  std::string label;
+};
+
+/// A labelled horizontal line, drawn only if the data reach it.
+struct PlotLevel {
+  double y = 0;
   std::string label;
 };
 
@@ -41,10 +50,17 @@ struct PlotPanel {
   bool equal_axes = false;  ///< A unit is as long on one linear axis as on the other.
   std::vector<PlotSeries> series;
   std::vector<PlotMark> marks;
+  std::vector<PlotLevel> levels;
 };
 
-/// The panels side by side, three to a row, above one legend.
-std::string render_svg(const std::vector<PlotPanel>& panels);
+struct PlotLayout {
+  double width = 400;  ///< Of a panel's plotting area, in pixels.
+  double height = 320;
+  size_t panels_in_row = 3;
+};
+
+/// The panels side by side, above one legend. Points that a viewer could not tell apart are left out.
+std::string render_svg(const std::vector<PlotPanel>& panels, const PlotLayout& layout = {});
 /// Throws InputError if the file cannot be written.
 void write_svg(const std::string& path, const std::vector<PlotPanel>& panels);
 

@@ -39,6 +39,7 @@ int parse_and_run(int argc, char** argv) {
   const Subcommand root(app, chosen);
   add_rack_commands(root, arguments);
   add_data_commands(root, arguments);
+  add_report_commands(root);
   add_learning_commands(root);
   const Subcommand estimate = root.group("estimate", "Run one method on a file");
   add_file_commands(root, estimate, arguments);

@@ -59,6 +59,7 @@ void add_profile(Subcommand root, Arguments& a) {
   profile.number("--grade-pct", a.grade_pct, -50, 50, "A constant slope, uphill positive");
   profile.number("--speed-cap-kmh", a.speed_cap_kmh, 1, 500, "Cap the speed, and keep the distance");
   profile.number("--scale", a.scale, 1e-9, 1e6, "Multiply the power");
+  add_profile_format_flags(profile);
   profile.json(a.json);
 }
 

@@ -76,6 +76,8 @@ void add_series_flags(Subcommand command, ReadOptions& options);
 void add_rack_commands(Subcommand root, Arguments& arguments);
 void add_data_commands(Subcommand root, Arguments& arguments);
 void add_learning_commands(Subcommand root);
+void add_report_commands(Subcommand root);
+void add_profile_format_flags(Subcommand profile);
 void add_file_commands(Subcommand root, Subcommand estimate, Arguments& arguments);
 void add_indicators_command(Subcommand estimate);
 void add_dwt_temperature_command(Subcommand estimate);

@@ -1,17 +1,65 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <map>
 
 #include "core/json.h"
-#include "core/text.h"
+#include "daemon/cli/flags.h"
 #include "daemon/cli/inputs.h"
 #include "formats/csv_writer.h"
+#include "formats/load_table.h"
 #include "formats/trace_file.h"
 #include "profiles/drive_cycles.h"
 #include "profiles/profile_builder.h"
 
 namespace cellbench {
 namespace {
+
+struct ProfileFormatFlags {
+  std::string format = "csv";
+  std::string separator = "tab";
+  std::string power_unit = "W";
+  bool discharge_positive = false;
+  bool header = false;
+  bool decimal_comma = false;
+  bool crlf = false;
+
+  bool operator==(const ProfileFormatFlags&) const = default;
+};
+
+ProfileFormatFlags& format_flags() {
+  static ProfileFormatFlags flags;
+  return flags;
+}
+
+size_t choice(const char* flag, const std::string& given, const std::vector<std::string>& choices) {
+  return Node{.kind = Node::Kind::text, .place = {flag}, .text = given}.as_choice(choices);
+}
+
+/// Nothing for the program's own CSV.
+std::optional<LoadTableForm> form_from(const ProfileFormatFlags& flags, bool json) {
+  const size_t format = choice("--format", flags.format, {"csv", "time-power", "end-time-power", "duration-power"});
+  if (format == 0) {
+    if (flags == ProfileFormatFlags{.format = flags.format}) return std::nullopt;
+    throw InputError({"--format"}, "the flags that shape a cycler's table do not apply to csv",
+                     "Add --format time-power.");
+  }
+  if (json) throw InputError({"--format"}, "a cycler's table cannot be printed as JSON", "Leave out --json.");
+  // In any letter case, megawatts would pass for milliwatts.
+  static const std::map<std::string, double> units_per_watt = {{"W", 1}, {"mW", 1e3}, {"kW", 1e-3}};
+  if (!units_per_watt.contains(flags.power_unit))
+    throw InputError({"--power-unit"}, fmt::format("\"{}\" is not known here", flags.power_unit), "Use W, mW or kW.");
+  constexpr LoadTime kTimes[] = {LoadTime::start, LoadTime::end, LoadTime::duration};
+  const char separator = "\t,; "[choice("--separator", flags.separator, {"tab", "comma", "semicolon", "space"})];
+  if (separator == ',' && flags.decimal_comma)
+    throw InputError({"--decimal-comma"}, "the comma already separates the columns", "Use --separator semicolon.");
+  return LoadTableForm{.time = kTimes[format - 1],
+                       .separator = separator,
+                       .decimal_mark = flags.decimal_comma ? ',' : '.',
+                       .power_factor = units_per_watt.at(flags.power_unit) * (flags.discharge_positive ? -1 : 1),
+                       .power_heading = flags.header ? "power_" + flags.power_unit : "",
+                       .line_end = flags.crlf ? "\r\n" : "\n"};
+}
 
 ProfileRequest request_from(const Arguments& arguments) {
   ProfileRequest request{.cycle = arguments.cycle,
@@ -37,11 +85,30 @@ ProfileRequest request_from(const Arguments& arguments) {
 
 }  // namespace
 
+void add_profile_format_flags(Subcommand profile) {
+  ProfileFormatFlags& flags = format_flags();
+  profile.text("--format", flags.format, "csv, or two columns for a cycler: time-power, end-time-power, duration-power")
+      .shows_default();
+  profile.text("--separator", flags.separator, "Of those two columns: tab, comma, semicolon or space").shows_default();
+  profile.text("--power-unit", flags.power_unit, "W, mW or kW").shows_default();
+  profile.toggle("--discharge-positive", flags.discharge_positive, "Turn the sign: by default, positive power charges");
+  profile.toggle("--header", flags.header, "Name the two columns in a first line");
+  profile.toggle("--decimal-comma", flags.decimal_comma, "Write 1,5 for 1.5");
+  profile.toggle("--crlf", flags.crlf, "End lines as Windows does");
+}
+
 int profile_command(const Arguments& arguments) {
+  const std::optional<LoadTableForm> form = form_from(format_flags(), arguments.json);
   BuiltProfile built = build_profile(request_from(arguments));
   PowerProfile& profile = built.profile;
   for (const std::string& note : built.notes) fmt::print(stderr, "note: {}\n", note);
   std::ranges::for_each(built.warnings, warn);
+  if (form) {
+    fmt::print(stderr, "note: positive power {} the cell. Check that the cycler reads it so.\n",
+               form->power_factor > 0 ? "charges" : "discharges");
+    fmt::print("{}", load_table(profile.time_s, profile.power_w, *form));
+    return 0;
+  }
   // The last row only marks the end.
   profile.power_w.push_back(0);
   if (arguments.json) {
@@ -60,12 +127,11 @@ int profile_command(const Arguments& arguments) {
                                 {"power_w", profile.power_w}}));
     return 0;
   }
-  const auto tidy = [](double value) { return parse_number(fmt::format("{:.9g}", value)).value_or(kUnknown) + 0.0; };
   std::string out = "time_s,speed_kmh,power_w\n";
   for (size_t i = 0; i < profile.time_s.size(); ++i) {
     append_csv_number(out, profile.time_s[i]);
-    append_csv_number(out += ',', profile.speed_kmh.empty() ? kUnknown : tidy(profile.speed_kmh[i]));
-    append_csv_number(out += ',', tidy(profile.power_w[i]));
+    append_csv_number(out += ',', profile.speed_kmh.empty() ? kUnknown : to_digits(profile.speed_kmh[i], 9));
+    append_csv_number(out += ',', to_digits(profile.power_w[i], 9));
     out += '\n';
   }
   fmt::print("{}", out);

@@ -146,6 +146,7 @@ Api::Api(Bench& of_bench, const Auth& auth, ApiOptions options)
   add_rack_routes(*this);
   add_run_routes(*this);
   add_result_routes(*this);
+  add_report_routes(*this);
   add_cell_routes(*this);
   add_health_routes(*this);
   add_archive_routes(*this);
@@ -183,8 +184,7 @@ Response Api::handle(const Request& request) const {
   }
   response.headers.emplace_back("Cache-Control", "no-store");
   response.headers.emplace_back("X-Content-Type-Options", "nosniff");
-  response.headers.emplace_back("Content-Security-Policy",
-                                "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'");
+  response.headers.emplace_back("Content-Security-Policy", response.content_policy + "; frame-ancestors 'none'");
   return response;
 }
 

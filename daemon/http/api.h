@@ -69,6 +69,7 @@ void await(const std::function<void(Bench::Done)>& start);
 void add_rack_routes(Api& api);
 void add_run_routes(Api& api);
 void add_result_routes(Api& api);
+void add_report_routes(Api& api);
 void add_cell_routes(Api& api);
 void add_health_routes(Api& api);
 void add_archive_routes(Api& api);

@@ -14,12 +14,7 @@ namespace {
 
 Response run_health(Bench& bench, const Call& call) {
   const int64_t id = existing_run_id(bench, call);
-  EndOfLifeThreshold threshold;
-  threshold.pct = call.number("end_of_life_pct", threshold.pct, 1, 150);
-  if (const auto of = call.query.find("of"); of != call.query.end()) {
-    const Node given{.kind = Node::Kind::text, .place = {"the query", 0, "of"}, .text = of->second};
-    threshold.of_initial = given.as_choice({"rated", "initial"}) == 1;
-  }
+  const EndOfLifeThreshold threshold = end_of_life_from(call);
   return json_response(
       bench.store().read([&](Database& database) { return describe_health(database, id, threshold); }));
 }
@@ -151,6 +146,16 @@ void add_model_routes(Api& api) {
 }
 
 }  // namespace
+
+EndOfLifeThreshold end_of_life_from(const Call& call) {
+  EndOfLifeThreshold threshold;
+  threshold.pct = call.number("end_of_life_pct", threshold.pct, 1, 150);
+  if (const auto of = call.query.find("of"); of != call.query.end()) {
+    const Node given{.kind = Node::Kind::text, .place = {"the query", 0, "of"}, .text = of->second};
+    threshold.of_initial = given.as_choice({"rated", "initial"}) == 1;
+  }
+  return threshold;
+}
 
 void add_health_routes(Api& api) {
   Bench& bench = api.bench;

@@ -26,6 +26,7 @@ struct Response {
   std::vector<std::pair<std::string, std::string>> headers;
   /// Instead of `body`: appends the next piece, and returns false when there was none left.
   std::function<bool(std::string&)> stream;
+  std::string content_policy = "default-src 'self'; img-src 'self' data:";  ///< What a browser may load for it.
 };
 
 /// An RFC 9457 problem.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "daemon/analysis/health_report.h"
 #include "daemon/http/api.h"
 
 namespace cellbench {
@@ -8,5 +9,7 @@ namespace cellbench {
 int64_t existing_run_id(Bench& bench, const Call& call);
 /// As stored, with what it is waiting for now.
 nlohmann::json live_run(Bench& bench, int64_t id);
+/// From the query's `end_of_life_pct` and `of`.
+EndOfLifeThreshold end_of_life_from(const Call& call);
 
 }  // namespace cellbench

@@ -59,4 +59,6 @@ export const api = {
   validation: (id: number) => get<Validation>(`/runs/${id}/validation`),
   outlook: (id: number) => get<Outlook>(`/runs/${id}/health`),
   exportUrl: (id: number) => `${BASE}/runs/${id}/export`,
+  reportUrl: (id: number) => `${BASE}/runs/${id}/report`,
+  tableUrl: (id: number, table: string) => `${BASE}/runs/${id}/${table}.csv`,
 };

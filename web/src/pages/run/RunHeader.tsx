@@ -11,6 +11,8 @@ import { RACK_HREF } from '../../hooks/useRoute';
 /** A faulted run is not over: it is paused once its fault is cleared. */
 export const isOver = (run: Run) => run.state === 'completed' || run.state === 'stopped';
 
+const TABLES = ['steps', 'cycles', 'checkpoints', 'spectra', 'estimates', 'dva', 'events', 'gaps'];
+
 interface Props {
   run: Run;
   stale: boolean;
@@ -41,6 +43,10 @@ export function RunHeader({ run, stale, channel, status, onChange }: Props) {
           <SourceTag source={run.source} />
         </div>
         <p class="muted small">{facts.filter(Boolean).join(' · ')}</p>
+        <nav class="tables small muted" aria-label="Tables as CSV">
+          Tables as CSV:
+          {TABLES.map((table) => <a key={table} href={api.tableUrl(run.id, table)} download>{table === 'dva' ? 'DVA' : table}</a>)}
+        </nav>
       </div>
       {channel?.run_id === run.id && (
         <>
@@ -60,6 +66,7 @@ export function RunHeader({ run, stale, channel, status, onChange }: Props) {
           </>
         )}
         <a class="button" href={api.exportUrl(run.id)} download>Download CSV</a>
+        <a class="button" href={api.reportUrl(run.id)} target="_blank" rel="noopener">Report</a>
       </div>
       <div class="notes">
         {refusal && <p class="note tone-alarm" role="alert">{refusal}</p>}
