@@ -28,7 +28,7 @@ std::vector<std::string> table_names() {
 }
 
 void require_run(Store& store, const ReportArguments& arguments) {
-  if (!store.read([&](Database& database) { return find_run(database, arguments.run_id).has_value(); }))
+  if (!store.read([&](Database& database) { return run_exists(database, arguments.run_id); }))
     throw InputError({arguments.data}, fmt::format("there is no run {}", arguments.run_id));
 }
 

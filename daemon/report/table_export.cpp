@@ -121,7 +121,7 @@ bool TableExport::next(std::string& out) {
   }
   const RowVisitor add_line = [&](const Json& line) { append_line(line, out); };
   store_.read([&](Database& database) {
-    if (!find_run(database, run_id_)) throw StoreError("the run was deleted while its table was read", false);
+    if (!run_exists(database, run_id_)) throw StoreError("the run was deleted while its table was read", false);
     if (stage_ == Stage::online_spectra) {
       if (!append_online_spectra(database, out)) stage_ = Stage::done;
     } else if (!cursor_.advance(database, [&](const Json& row) { table_.lines_of(row, add_line); })) {
