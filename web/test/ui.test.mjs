@@ -121,7 +121,7 @@ describe('the web UI on the demo rack', () => {
     const [table] = await Promise.all([page.waitForEvent('download'), page.getByRole('link', { name: 'cycles', exact: true }).click()]);
     assert.match(await readFile(await table.path(), 'utf8'), /^run_id,cycle,.*\n\d/);
     const [report] = await Promise.all([page.context().waitForEvent('page'), page.getByRole('link', { name: 'Report' }).click()]);
-    assert.equal(await report.locator('header').evaluate((header) => getComputedStyle(header).borderBottomWidth), '3px', 'its style is blocked');
+    assert.equal(await report.locator('header').evaluate((header) => globalThis.getComputedStyle(header).borderBottomWidth), '3px', 'its style is blocked');
     await report.close();
   });
 
