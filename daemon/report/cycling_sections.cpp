@@ -35,15 +35,16 @@ std::string unbalanced_text(const std::vector<std::string>& cycles) {
 
 /// The times of the envelopes after which a line must break.
 std::set<double> breaks_in(const std::vector<Envelope>& envelopes, const ReportedRun& run) {
-  std::set<double> gap_starts_s;
-  for_each_row(run.database, "gaps", run.row.id,
-               [&](const Json& gap) { gap_starts_s.insert(gap["start_s"].get<double>()); });
+  std::set<double> gap_middles_s;
+  for_each_row(run.database, "gaps", run.row.id, [&](const Json& gap) {
+    gap_middles_s.insert((number_at(gap, "start_s") + number_at(gap, "end_s")) / 2);
+  });
   const double silence_s = std::max(kLongestSilenceS, 4 * run.row.progress.duration_s / kEnvelopes);
   std::set<double> breaks_s;
   for (size_t i = 1; i < envelopes.size(); ++i) {
     const double from_s = envelopes[i - 1].time_s;
     const double to_s = envelopes[i].time_s;
-    if (to_s - from_s > silence_s || gap_starts_s.lower_bound(from_s) != gap_starts_s.lower_bound(to_s))
+    if (to_s - from_s > silence_s || gap_middles_s.lower_bound(from_s) != gap_middles_s.lower_bound(to_s))
       breaks_s.insert(from_s);
   }
   return breaks_s;

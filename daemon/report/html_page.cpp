@@ -16,7 +16,7 @@ namespace {
 // All come to the same width, so that their letters are of one size.
 constexpr PlotLayout kPaired = {320, 220, 2};
 constexpr PlotLayout kWide = {736, 220, 1};
-constexpr PlotLayout kTall = {736, 320, 1};
+constexpr PlotLayout kTall = {736, 260, 1};
 constexpr PlotLayout kStrip = {736, 90, 1};
 constexpr size_t kMostRowsKeptTogether = 12;
 

@@ -51,7 +51,7 @@ class MessageTally {
 
 void add_gaps(const ReportedRun& run, HtmlPage& page) {
   page.subheading("Gaps");
-  TextTable table{{{"From", true}, {"To", true}, {"Length", true}, {"Charge / " + run.charge_unit(), true}, {"Cause"}}};
+  TextTable table{{{"From"}, {"To"}, {"Length", true}, {"Charge / " + run.charge_unit(), true}, {"Cause"}}};
   double total_s = 0;
   for_each_row(run.database, "gaps", run.row.id, [&](const Json& gap) {
     const double length_s = number_at(gap, "end_s") - number_at(gap, "start_s");

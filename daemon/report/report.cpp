@@ -93,7 +93,7 @@ void add_facts(const ReportedRun& run, const Json& facts, double utc_s, HtmlPage
   Rows moved = run.database.query(
       "SELECT total(charge_ah), total(discharge_ah), max(max_temperature_c) FROM steps WHERE run_id = ?", row.id);
   moved.next();
-  const auto charge = [&](double ah) { return fixed_text(run.per_ah() * ah, 2) + " " + run.charge_unit(); };
+  const auto charge = [&](double ah) { return fixed_text(run.per_ah() * ah, 3) + " " + run.charge_unit(); };
   const std::string reason = facts["reason"];
   page.facts({{"State", facts["state"].get<std::string>() + (reason.empty() ? "" : ": " + reason)},
               {"Source", row.source},

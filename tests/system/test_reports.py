@@ -220,6 +220,18 @@ def test_a_long_run_stays_small_with_its_extremes_and_every_fault(stored):
     assert "no reply (20000 times" in page.text["Faults, gaps and events"]
 
 
+def test_no_line_crosses_a_gap(stored):
+    folder, database = stored
+
+    def pieces():
+        voltage = report(folder).panels("Voltage, current and temperature")["Voltage"]
+        return voltage.find(f"{SVG}svg/{SVG}path").get("d").count("M")
+
+    before = pieces()
+    insert_many(database, "gaps", 1, "1, 5000, 5001, 'restart', 0")
+    assert pieces() == before + 1
+
+
 def test_a_live_run_and_a_queued_one_over_rest(serve):
     daemon = serve()
     protocol = {"parameters": {"rate": "0.1C"}}
