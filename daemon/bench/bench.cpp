@@ -236,9 +236,11 @@ void Bench::emergency_stop(const Done& done) {
 }
 
 bool Bench::save_and_close() {
-  trainer_.stop();
   journal_.log({"daemon_stopped", "cellbench has stopped"});
-  return journal_.flush();
+  const bool saved = journal_.flush();
+  // Last, because on a busy machine its idle thread is slow to end.
+  trainer_.stop();
+  return saved;
 }
 
 }  // namespace cellbench

@@ -95,6 +95,9 @@ int train_command(const LearningArguments& arguments) {
   replace_file(arguments.model, model_to_text(model));
   const ModelCard& card = model.card();
   if (card.training.size() == 1) warn("with one cell to learn from, the intervals hold for that cell alone");
+  for (const TrainingCell& cell : card.training) {
+    if (cell.strays > 0) warn(fmt::format("{}: examples set aside as far from the rest: {}", cell.name, cell.strays));
+  }
   if (arguments.json) {
     fmt::print("{}\n", to_text(describe_model(model), 2));
     return 0;

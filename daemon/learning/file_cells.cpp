@@ -33,6 +33,11 @@ std::multimap<std::string, std::string> files_by_stem(const std::string& folder)
 /// Empty if there is none.
 std::string only_file(const std::multimap<std::string, std::string>& files, const std::string& stem) {
   const auto [first, last] = files.equal_range(lower(stem));
+  // Notes or a picture may share the name.
+  const auto is_csv = [](const auto& file) {
+    return lower(file.second).ends_with(".csv") || lower(file.second).ends_with(".csv.gz");
+  };
+  if (std::count_if(first, last, is_csv) == 1) return std::find_if(first, last, is_csv)->second;
   if (first != last && std::next(first) != last) {
     throw InputError({first->second}, fmt::format("{} has the same name", std::next(first)->second),
                      "Keep one of them.");
@@ -80,6 +85,7 @@ ObservedCell observe_file(SeriesReader& reader, const std::vector<ReferenceCapac
   SeriesRow row;
   if (!reader.next(row)) return cell;
   ReferenceFinder finder(references, row, card.rated_ah);
+  const bool has_cycles = row.cycle.has_value();
   CycleCounter counter(card.rated_ah);
   std::map<const ReferenceCapacity*, double> times_s;
   std::map<int64_t, double> cycle_ends_s;
@@ -105,9 +111,13 @@ ObservedCell observe_file(SeriesReader& reader, const std::vector<ReferenceCapac
   } while (reader.next(row));
   if (in_step) observer->end_step(true, out);
   observer->flush(out);
+  if (!has_cycles && references.empty()) {
+    for (size_t i = 0; i < out.size(); ++i) out[i].cycle = static_cast<int64_t>(i) + 1;
+  }
 
   for (const ReferenceCapacity& reference : references) {
-    const auto cycle_end = cycle_ends_s.find(reference.cycle.value_or(-1));
+    // A count of our own need not be the table's.
+    const auto cycle_end = cycle_ends_s.find(has_cycles ? reference.cycle.value_or(-1) : -1);
     // The file may have been stripped of the discharge, but still have the rest of its cycle.
     if (!times_s.contains(&reference) && cycle_end == cycle_ends_s.end()) continue;
     const double time_s = times_s.contains(&reference) ? times_s[&reference] : cycle_end->second;

@@ -18,7 +18,8 @@ struct DatasetCell {
 std::vector<DatasetCell> list_dataset(const std::string& folder, std::vector<std::string>& warnings);
 
 /// The step or the discharge that measured a reference is withheld, as a live checkpoint is. A reference that names
-/// only its cycle counts as measured at the end of that cycle.
+/// only its cycle counts as measured at the end of that cycle, if the file has cycle numbers. With neither those nor
+/// references, each observation counts as a cycle.
 ObservedCell observe_file(SeriesReader& reader, const std::vector<ReferenceCapacity>& references, const Method& method,
                           const ModelCard& card);
 

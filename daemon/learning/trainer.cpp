@@ -100,7 +100,15 @@ void Trainer::stop() {
   stopping_ = true;
   std::thread ending = std::move(thread_);
   lock.unlock();
-  if (ending.joinable()) ending.join();
+  if (!ending.joinable()) return;
+  try {
+    // Now, in case the process is killed while it waits.
+    store_.write(
+        [](Database& database) { database.run("UPDATE trainings SET state = 'queued' WHERE state = 'running'"); });
+  } catch (const StoreError& error) {
+    journal_.log({"training_failed", error.what(), Severity::warning});
+  }
+  ending.join();
 }
 
 Trainer::Status Trainer::status() const {

@@ -17,6 +17,8 @@ constexpr double kLongestTailS = 1e4;
 constexpr double kEndMeanS = 150;
 /// Cycles differ in length by this much without any pause.
 constexpr double kUsualLateness = 1.5;
+/// Recovery is over by then, and longer storage adds none.
+constexpr double kMostLateness = 5;
 
 /// Level beyond the ends. `xs` never falls.
 double interpolate(std::span<const double> xs, std::span<const double> ys, double x) {
@@ -58,7 +60,9 @@ double tail_charge(const ChargeTrace& trace, size_t constant) {
 void reduce_to_features(const ChargeTrace& trace, Observation& observation) {
   const std::vector<double>& times_s = trace.time_s;
   const size_t constant = constant_current_points(trace);
-  const std::vector<double> charges = running_integral(times_s, trace.c_rate, 1 / kSecondsPerHour);
+  std::vector<double> charges = running_integral(times_s, trace.c_rate, 1 / kSecondsPerHour);
+  // The current began with the step, however late the first sample came.
+  for (double& charge : charges) charge += trace.c_rate[0] * times_s[0] / kSecondsPerHour;
   const std::span rising_charges = std::span(charges).first(constant);
   const std::vector<double> rising_v = running_maximum(std::span(trace.voltage_v).first(constant), 1);
   const double top_charge = rising_charges.back();
@@ -72,18 +76,18 @@ void reduce_to_features(const ChargeTrace& trace, Observation& observation) {
   f[F::end_c_rate] =
       (charges.back() - interpolate(times_s, charges, end_s - last_stretch_s)) * kSecondsPerHour / last_stretch_s;
   f[F::top_voltage_v] = rising_v.back();
-  f[F::mean_voltage_v] = running_integral(rising_charges, trace.voltage_v, 1 / top_charge).back();
-  f[F::voltage_at_30_s] = interpolate(times_s, trace.voltage_v, times_s[0] + 30);
-  f[F::voltage_at_300_s] = interpolate(times_s, trace.voltage_v, times_s[0] + 300);
-  f[F::voltage_at_570_s] = interpolate(times_s, trace.voltage_v, times_s[0] + 570);
+  f[F::mean_voltage_v] = running_integral(rising_charges, trace.voltage_v, 1 / (top_charge - charges[0])).back();
+  if (times_s[0] < 45) f[F::voltage_at_30_s] = interpolate(times_s, trace.voltage_v, 30);
+  f[F::voltage_at_300_s] = interpolate(times_s, trace.voltage_v, 300);
+  f[F::voltage_at_570_s] = interpolate(times_s, trace.voltage_v, 570);
   for (const auto& [feature, below_v] : {std::pair{F::charge_in_top_50_mv, 0.05},
                                          {F::charge_in_top_100_mv, 0.1},
                                          {F::charge_in_top_200_mv, 0.2},
                                          {F::charge_in_top_300_mv, 0.3}}) {
     f[feature] = top_charge - interpolate(rising_v, rising_charges, rising_v.back() - below_v);
   }
-  f[F::pause] = std::log(std::max(1.0, trace.lateness / kUsualLateness));
-  f[F::c_rate] = top_charge * kSecondsPerHour / (times_s[constant - 1] - times_s[0]);
+  f[F::pause] = std::log(std::clamp(trace.lateness / kUsualLateness, 1.0, kMostLateness));
+  f[F::c_rate] = top_charge * kSecondsPerHour / times_s[constant - 1];
 
   const std::vector<double> falling = running_maximum(std::span(trace.c_rate).subspan(constant - 1), -1);
   for (const auto& [feature, share] :
@@ -94,9 +98,9 @@ void reduce_to_features(const ChargeTrace& trace, Observation& observation) {
   }
   f[F::temperature_c] = std::accumulate(trace.temperature_c.begin(), trace.temperature_c.end(), 0.0) /
                         static_cast<double>(times_s.size());
-  f[F::window_filled] = end_s > 0.9 * trace.window_s ? 1 : 0;
+  f[F::window_filled] = known(trace.window_s) && trace.unfinished_s == 0 ? 1 : 0;
 
-  const double settled_charge = std::min(interpolate(times_s, charges, times_s[0] + kSettledS), top_charge);
+  const double settled_charge = std::min(interpolate(times_s, charges, kSettledS), top_charge);
   f[F::curve_charge] = top_charge - settled_charge;
   for (size_t i = 0; i < F::kCurvePoints; ++i) {
     const double share = static_cast<double>(i) / (F::kCurvePoints - 1);

@@ -27,7 +27,7 @@ struct ChargeFeature {
     voltage_at_570_s,
     c_rate,
     temperature_c,
-    window_filled,  ///< 1 if the charge went on to the end of a window of time.
+    window_filled,  ///< 1 if the charge went on to the end of a window of time, or tapered out.
     curve_charge,   ///< From when the voltage has settled to the end of the constant current.
     curve,          ///< The first of `kCurvePoints` voltages, evenly spaced in that charge.
   };

@@ -20,6 +20,7 @@ constexpr size_t kMostFolds = 5;
 constexpr size_t kFoldsOfOneCell = 3;
 constexpr size_t kExamplesForAnInput = 6;
 constexpr double kSurprisingDeviations = 3;
+constexpr double kFarBelowTraining = 0.1;
 constexpr double kFlatShare = 0.75;
 constexpr double kLeastBend = 1.75;
 /// Those experts are scored only on the charges that pass their voltages, which flatters them.
@@ -117,13 +118,16 @@ ChargeRateModel::ChargeRateModel(std::span<const ChargeExample> examples, bool c
   std::vector<double> early_rises_v;
   for (const ChargeExample& example : examples) {
     cells.insert(example.cell);
-    early_rises_v.push_back(early_rise_v(example.features));
+    if (known(early_rise_v(example.features))) early_rises_v.push_back(early_rise_v(example.features));
     if (example.label.measured) measured.insert(example.label.soh);
     c_rate_ += example.features[F::c_rate] / static_cast<double>(examples.size());
+    least_charge_ = std::min<double>(least_charge_, example.features[F::charge]);
+    // Where no training charge stops inside the window, any that does has ended early.
+    if (example.features[F::window_filled] != 0) continue;
     lowest_top_v_ = std::min<double>(lowest_top_v_, example.features[F::top_voltage_v]);
     highest_end_c_rate_ = std::max<double>(highest_end_c_rate_, example.features[F::end_c_rate]);
   }
-  least_early_rise_v_ = quantile_of(early_rises_v, 0.05);
+  if (!early_rises_v.empty()) least_early_rise_v_ = quantile_of(early_rises_v, 0.05);
   std::vector<CommitteeExample> rows;
   for (const ChargeExample& example : examples) {
     // One cell is left out by stretches of its life, which asks for extrapolation as the future does.
@@ -150,6 +154,7 @@ ChargeRateModel::ChargeRateModel(const Json& saved)
     : c_rate_(saved.at("c_rate")),
       lowest_top_v_(saved.at("lowest_top_v")),
       highest_end_c_rate_(saved.at("highest_end_c_rate")),
+      least_charge_(saved.at("least_charge")),
       least_early_rise_v_(saved.at("least_early_rise_v")),
       levels_v_(saved.at("levels_v").get<std::vector<double>>()),
       from_start_(saved.at("from_start"), kInputCount),
@@ -163,6 +168,7 @@ Json ChargeRateModel::save() const {
   return {{"c_rate", c_rate_},
           {"lowest_top_v", lowest_top_v_},
           {"highest_end_c_rate", highest_end_c_rate_},
+          {"least_charge", least_charge_},
           {"least_early_rise_v", least_early_rise_v_},
           {"levels_v", levels_v_},
           {"from_start", from_start_.save()},
@@ -197,6 +203,7 @@ bool ChargeRateModel::looks_part_full(std::span<const float> features) const {
   // Either sign alone is also seen in a cell that merely differs from those trained on.
   const double too_little = (between.value - from_start_.ask(inputs).value) / between.deviation;
   const double too_high = (inputs[F::voltage_at_300_s] - start_v.value) / start_v.deviation;
+  if (inputs[F::charge] < least_charge_ - kFarBelowTraining && too_little > 1) return true;
   return too_little + too_high > 2 * kSurprisingDeviations && std::min(too_little, too_high) > 1;
 }
 

@@ -36,8 +36,9 @@ class ChargeRateModel {
   std::vector<double> inputs_of(std::span<const float> features) const;
 
   double c_rate_ = 0;
-  double lowest_top_v_ = kUnlimited;
+  double lowest_top_v_ = std::numeric_limits<float>::max();
   double highest_end_c_rate_ = 0;
+  double least_charge_ = kUnlimited;
   double least_early_rise_v_ = 0;
   std::vector<double> levels_v_;
   Committee from_start_;

@@ -11,7 +11,7 @@ namespace {
 constexpr double kOpeningCRate = 0.02;
 constexpr double kIdleCRate = 0.005;
 /// Testers log a few samples in a charge step before its current flows.
-constexpr double kLongestLeadS = 60;
+constexpr double kLongestLeadS = 90;
 constexpr double kLongestPauseS = 1800;
 /// A charge that resumes this much lower has had a discharge in between.
 constexpr double kResumedVoltageRatio = 0.97;
@@ -21,6 +21,8 @@ constexpr size_t kFewestPoints = 10;
 constexpr double kLeastCharge = 0.02;
 constexpr double kShortestS = 120;
 constexpr size_t kRememberedIntervals = 5;
+constexpr double kUnseenShare = 0.04;
+constexpr double kTaperedCRate = 0.06;
 
 /// Follows the current from the start of a charge, until it leaves its first level for good.
 struct CurrentWatch {
@@ -55,7 +57,7 @@ struct OpenCharge {
   double last_s = 0;  ///< Of the latest charging sample, in the window or not.
   double last_v = 0;
   double last_kept_s = 0;
-  double interval_s = kUnlimited;
+  double interval_s = kLongestPauseS;
   bool resting = false;
   double rested_s = 0;
   double spacing_s = 4;
@@ -69,11 +71,12 @@ struct ChargeState {
   int64_t cycle = 0;
   bool in_profile = false;
   double step_start_s = kUnknown;
+  int64_t previous_cycle = 0;
   double previous_origin_s = kUnknown;
   std::vector<double> intervals_s;
   OpenCharge charge;
 };
-CELLBENCH_JSON(ChargeState, cycle, in_profile, step_start_s, previous_origin_s, intervals_s, charge)
+CELLBENCH_JSON(ChargeState, cycle, in_profile, step_start_s, previous_cycle, previous_origin_s, intervals_s, charge)
 
 class ChargeObserver final : public Observer {
  public:
@@ -198,15 +201,22 @@ class ChargeObserver final : public Observer {
     if (constant < 2) return;
     const double constant_s = trace.time_s[constant - 1];
     if (constant_s < kShortestS || constant_s * trace.c_rate[constant - 1] < kLeastCharge * kSecondsPerHour) return;
-    trace.lateness = note_start(charge.origin_s);
+    trace.lateness = note_start(charge);
+    const double left_s = window_s_ - (charge.last_kept_s - charge.origin_s);
+    if (left_s > std::max(kUnseenShare * window_s_, 2 * charge.interval_s) && trace.c_rate.back() > kTaperedCRate) {
+      trace.unfinished_s = left_s;
+    }
     Observation& observation = out.emplace_back(Observation{charge.cycle, charge.last_kept_s, {}, charge.flaw});
     if (trace.time_s.size() < kFewestPoints) observation.flaw = "the charge has fewer than ten samples";
     if (observation.flaw.empty()) reduce_(trace, observation);
   }
 
   /// Returns its lateness.
-  double note_start(double origin_s) {
-    const double interval_s = origin_s - std::exchange(state_.previous_origin_s, origin_s);
+  double note_start(const OpenCharge& charge) {
+    // By the cycle, because a file may hold only some of them.
+    const int64_t cycles = std::max<int64_t>(1, charge.cycle - std::exchange(state_.previous_cycle, charge.cycle));
+    const double interval_s =
+        (charge.origin_s - std::exchange(state_.previous_origin_s, charge.origin_s)) / static_cast<double>(cycles);
     if (!(interval_s > 0)) return 1;
     std::vector<double>& earlier_s = state_.intervals_s;
     const double lateness = earlier_s.empty() ? 1 : interval_s / quantile_of(earlier_s, 0.5);

@@ -13,7 +13,10 @@ struct ChargeTrace {
   double window_s = kUnknown;  ///< Unknown if the window is the constant-current phase.
   /// The time since the charge before began, over the usual such time. A cell that has paused recovers capacity.
   double lateness = 1;
-  std::vector<double> time_s;  ///< Since the charge began, without rests; strictly rising. It ends when the charge does.
+  /// What was left of a window of time when the charge stopped without having tapered out; else zero.
+  double unfinished_s = 0;
+  std::vector<double>
+      time_s;  ///< Since the charge began, without rests; strictly rising. It ends when the charge does.
   std::vector<double> voltage_v;
   std::vector<double> c_rate;
   std::vector<double> temperature_c;  ///< Unknown without a sensor.

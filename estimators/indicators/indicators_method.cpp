@@ -9,7 +9,10 @@ bool as_in_paper(const MethodSettings& settings) { return settings.text("form") 
 
 class IndicatorsMethod final : public Method {
  public:
-  std::string input() const override { return "a drive cycle, a test pulse or a discharge whose load keeps changing"; }
+  std::string input() const override {
+    return "a drive cycle, a test pulse or a discharge whose load keeps changing, recorded at about 1 Hz (the setting "
+           "rate_hz) or faster";
+  }
 
   std::vector<SettingSpec> settings() const override {
     return {

@@ -18,6 +18,7 @@ struct TrainingCell {
   double run_created_utc_s = kUnknown;  ///< Tells the run from another rack's of the same id.
   double until_s = 0;                   ///< The last time of the cell's record that gave a label.
   int64_t labels = 0;
+  int64_t strays = 0;  ///< Examples that were set aside as outliers.
 };
 
 /// One cell's record as a method sees it. Both lists are in order of time.

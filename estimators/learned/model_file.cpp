@@ -9,7 +9,7 @@
 
 namespace cellbench {
 
-CELLBENCH_JSON(TrainingCell, name, source, run_id, run_created_utc_s, until_s, labels)
+CELLBENCH_JSON(TrainingCell, name, source, run_id, run_created_utc_s, until_s, labels, strays)
 
 namespace {
 
@@ -17,8 +17,12 @@ constexpr const char* kKind = "cellbench-model";
 constexpr int kFormat = 1;
 constexpr const char* kAdvice = "`cellbench train` writes one.";
 
-/// Of the compact form, so that a file survives being indented.
-std::string checksum_of(const Json& weights) { return fmt::format("{:016x}", hash_text(to_text(weights))); }
+/// Of all that decides an answer, in compact form, so that a file survives being indented.
+std::string checksum_of(const Json& card, const Json& weights) {
+  const std::string scale =
+      fmt::format("{} {}", card.at("rated_ah").get<double>(), card.at("series_count").get<double>());
+  return fmt::format("{:016x}", hash_text(scale + to_text(card.at("settings")) + to_text(weights)));
+}
 
 Json parse_model(std::string_view text, const std::string& source) {
   const auto limit_depth = [&](int depth, Json::parse_event_t, const Json&) {
@@ -29,9 +33,10 @@ Json parse_model(std::string_view text, const std::string& source) {
   if (file.is_discarded()) throw InputError({source}, "this is not a model file, or it is cut off or damaged", kAdvice);
   if (!file.is_object() || file["kind"] != kKind) throw InputError({source}, "this is not a model file", kAdvice);
   if (file["format"] != kFormat) {
-    throw InputError({source, 0, "format"},
-                     fmt::format("this release reads format {}, and the model has {}", kFormat, to_text(file["format"])),
-                     "Use the release that wrote it, or a later one.");
+    throw InputError(
+        {source, 0, "format"},
+        fmt::format("this release reads format {}, and the model has {}", kFormat, to_text(file["format"])),
+        "Use the release that wrote it, or a later one.");
   }
   return file;
 }
@@ -54,7 +59,8 @@ TrainedModel read_model(const Json& file, const std::string& source) {
   if (!(card.rated_ah > 0 && card.series_count >= 1)) throw std::runtime_error("its cell's rating is impossible");
   const Node settings = parse_document(to_text(file.at("settings")), source + ", its settings");
   card.settings = MethodSettings(method->settings(), &settings);
-  if (file.at("checksum") != checksum_of(file.at("weights"))) throw std::runtime_error("its checksum does not match");
+  if (file.at("checksum") != checksum_of(file, file.at("weights")))
+    throw std::runtime_error("its checksum does not match");
   std::unique_ptr<Model> model = method->load(file["weights"], card.settings);
   return {*method, std::move(card), std::move(model)};
 }
@@ -81,7 +87,7 @@ Json describe_model(const TrainedModel& trained) {
 std::string model_to_text(const TrainedModel& trained) {
   const Json weights = trained.model().save();
   Json card = describe_model(trained);
-  card["checksum"] = checksum_of(weights);
+  card["checksum"] = checksum_of(card, weights);
   // The card is indented for people, and the weights follow on one line.
   std::string text = to_text(card, 2);
   text.resize(text.rfind('\n'));

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "core/text.h"
+#include "estimators/learned/strays.h"
 
 namespace cellbench {
 namespace {
@@ -14,10 +15,8 @@ constexpr double kMarginOfSpan = 0.1;
 constexpr double kHighestSoh = 2;
 constexpr double kMostWidening = 20;
 
-/// So that a quantity that was nearly constant in training is not flagged for its noise.
-double least_margin(const std::string& name, double value) {
-  if (name.ends_with("_c")) return 3;
-  return name.ends_with("_v") ? 0.005 * std::abs(value) : 0.03 * std::abs(value);
+int64_t count_labels(const CellHistory& history) {
+  return std::ranges::count_if(history.labels, [](const HealthLabel& label) { return known(label.soh); });
 }
 
 void widen(std::array<double, 2>& range, double value) {
@@ -33,11 +32,17 @@ TrainedModel::TrainedModel(const Method& method, ModelCard card, std::span<const
   for (const ObservedCell& cell : cells) {
     CellHistory history = label_history(cell);
     TrainingCell origin = cell.origin;
-    origin.labels = std::ranges::count_if(history.labels, [](const HealthLabel& label) { return known(label.soh); });
+    origin.labels = count_labels(history);
     if (origin.labels == 0) continue;
     origin.until_s = cell.measurements.back().time_s;
     card_.training.push_back(std::move(origin));
     histories.push_back(std::move(history));
+  }
+  unlabel_strays(method, histories);
+  for (size_t i = 0; i < histories.size(); ++i) {
+    TrainingCell& origin = card_.training[i];
+    origin.strays = origin.labels - count_labels(histories[i]);
+    origin.labels -= origin.strays;
   }
   train(histories, progress);
 }

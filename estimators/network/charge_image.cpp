@@ -52,7 +52,7 @@ std::vector<float> ChargeImageMethod::values_of(const ChargeTrace& trace) const 
   std::vector<float> values = reduce(trace);
   const size_t last = std::max<size_t>(constant_current_points(trace), 1) - 1;
   for (const double value : {trace.voltage_v.front(), trace.c_rate[last / 2], without_gaps(trace.temperature_c).front(),
-                             trace.time_s[last], trace.window_s}) {
+                             trace.time_s[last], trace.window_s, trace.unfinished_s}) {
     values.push_back(static_cast<float>(value));
   }
   return values;
@@ -61,7 +61,7 @@ std::vector<float> ChargeImageMethod::values_of(const ChargeTrace& trace) const 
 ChargeFacts ChargeFacts::of(const Observation& observation) {
   if (observation.values.size() < kCount) throw std::invalid_argument("an observation is not of a charge");
   const auto facts = std::span(observation.values).last(kCount);
-  return {facts[0], facts[1], facts[2], facts[kConstantCurrentAt], facts[4]};
+  return {facts[0], facts[1], facts[2], facts[kConstantCurrentAt], facts[4], facts[5]};
 }
 
 std::unique_ptr<Observer> ChargeImageMethod::make_observer(const MethodSettings& settings,
@@ -73,8 +73,10 @@ std::unique_ptr<Observer> ChargeImageMethod::make_observer(const MethodSettings&
 
 InputMeasures ChargeImageMethod::measure(const Observation& observation) const {
   const ChargeFacts facts = ChargeFacts::of(observation);
-  InputMeasures measures{
-      {"start_voltage_v", facts.start_v}, {"c_rate", facts.c_rate}, {"constant_current_s", facts.constant_current_s}};
+  InputMeasures measures{{"start_voltage_v", facts.start_v},
+                         {"c_rate", facts.c_rate},
+                         {"constant_current_s", facts.constant_current_s},
+                         {"unfinished_s", facts.unfinished_s}};
   if (std::isfinite(facts.temperature_c)) measures["temperature_c"] = facts.temperature_c;
   return measures;
 }

@@ -13,7 +13,7 @@ std::vector<float> charge_image(const ChargeTrace& trace, size_t rows);
 
 /// These close an observation's values.
 struct ChargeFacts {
-  static constexpr size_t kCount = 5;
+  static constexpr size_t kCount = 6;
   static constexpr size_t kConstantCurrentAt = 3;
 
   float start_v = 0;
@@ -21,6 +21,7 @@ struct ChargeFacts {
   float temperature_c = 0;
   float constant_current_s = 0;
   float window_s = 0;  ///< NaN if the window is the constant-current phase.
+  float unfinished_s = 0;
 
   static ChargeFacts of(const Observation& observation);
 };

@@ -87,7 +87,15 @@ class FrozenMethod : public ChargeImageMethod {
   std::unique_ptr<Model> train(std::span<const CellHistory> cells, const MethodSettings& /*settings*/,
                                const TrainingProgress& /*progress*/) const override {
     const RidgeOptions options{.standardise = false, .least_penalty = kLeastPenalty};
-    return std::make_unique<FrozenModel>(fit_ridge(weighted_rows(cells), options).model);
+    RidgeModel ridge = fit_ridge(weighted_rows(cells), options).model;
+    // Through the last checkpoint, so that a fit which has found no trend holds that, not the mean of the whole run.
+    const CellHistory& cell = cells.back();
+    for (size_t i = cell.labels.size(); i-- > 0;) {
+      if (!cell.labels[i].measured) continue;
+      ridge.intercept += cell.labels[i].soh - ridge.predict(integrals_of(cell.observations[i]));
+      break;
+    }
+    return std::make_unique<FrozenModel>(std::move(ridge));
   }
 
   std::unique_ptr<Model> load(const nlohmann::json& saved, const MethodSettings& /*settings*/) const override {

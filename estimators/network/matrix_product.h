@@ -1,4 +1,5 @@
 // Matrix products by oneDNN. The library is loaded at the first product, and works on the calling thread alone.
+// Where it is missing or cannot run, Eigen stands in, several times slower.
 #pragma once
 
 #include <cstddef>
@@ -18,7 +19,7 @@ struct ProductSize {
   size_t depth = 0;
 };
 
-/// out = a b. Both throw std::runtime_error if the library is missing.
+/// out = a b.
 void set_to_product(float* out, size_t stride, ProductSize size, MatrixOperand a, MatrixOperand b);
 /// out += a b.
 void add_product(float* out, size_t stride, ProductSize size, MatrixOperand a, MatrixOperand b);

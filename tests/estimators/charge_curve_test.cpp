@@ -86,6 +86,11 @@ TEST_CASE("charge-curve reads whole and part-full charges, and flags strange one
   CHECK(part.soh == Approx(0.881).margin(0.01));
   CHECK_THAT(part.note, Says("part full"));
 
+  std::vector<Sample> stopped = toy_charge(0, 0.881);
+  stopped.resize(800);
+  CHECK_THAT(predict(stopped).note, Says("ended early"));
+  CHECK(predict(stopped).soh == Approx(0.881).margin(0.01));
+
   const CheckedPrediction worn = predict(toy_charge(0, 0.6));
   CHECK(worn.out_of_range);
   CHECK_THAT(worn.note, Says("charge_pct"));
@@ -111,6 +116,8 @@ TEST_CASE("a model file that is damaged, foreign or too new is refused") {
   CHECK(refusal("/cell", "renamed") == "accepted");
   CHECK_THAT(refusal("/format", 2), Says("m.json") && Says("format 1"));
   CHECK_THAT(refusal("/weights/rates/0/c_rate", 0.7), Says("checksum"));
+  CHECK_THAT(refusal("/settings/window_s", "4000"), Says("checksum"));
+  CHECK_THAT(refusal("/rated_ah", 2.2), Says("checksum"));
   CHECK_THAT(refusal("/estimator", "charge-curv"), Says("charge-curve"));
   CHECK_THAT(refusal("/settings/window_s", "-1"), Says("window_s"));
   CHECK_THAT(refusal("/rated_ah", "two"), Says("damaged"));

@@ -137,3 +137,27 @@ def test_training_is_a_job_that_survives_a_restart_and_can_be_called_off(campaig
     health = daemon.get("/runs/1/health?end_of_life_pct=90&of=initial")
     assert health["end_of_life"]["capacity_ah"] == pytest.approx(0.9 * campaign["checkpoints"][0]["capacity_ah"])
     assert 0 < health["remaining_cycles"]["low"] < health["remaining_cycles"]["high"]
+
+
+def test_a_table_without_flags_trains_as_well_and_a_real_part_full_charge_is_known(tmp_path, data):
+    folder = data / "aging/nasa_pcoe"
+    write_rows(tmp_path / "capacity.csv", [{key: row[key] for key in ("cell", "cycle", "capacity_ah")}
+                                           for row in read_rows(folder / "capacity.csv")])
+    for cell in "B0005", "B0007":
+        (tmp_path / f"{cell}.csv.gz").symlink_to(folder / f"{cell}.csv.gz")
+    model = tmp_path / "model"
+    assert "set aside" in cellbench("train", "--estimator", "charge-curve", "--dataset", tmp_path, "--rated-ah", 2,
+                                    "--out", model).stderr
+    predicted = predict(model, folder / "B0006.csv.gz")
+    errors = [float(predicted[int(row["cycle"])]["soh_pct"]) - 50 * float(row["capacity_ah"])
+              for row in read_rows(folder / "capacity.csv") if row["cell"] == "B0006" and row["flag"] == "ok"]
+    assert np.sqrt(np.mean(np.square(errors))) < 1.57, "the line in charge, trained on the flagged table, does better"
+    assert "part full" in predict(model, folder / "B0005.csv.gz")[1]["note"]
+
+
+def test_charges_are_counted_in_a_file_without_cycles(tmp_path, data):
+    model = train_without(tmp_path, data, "nasa_pcoe", "B0005", "charge-curve")
+    rows = [{key: row[key] for key in ("test_time_s", "voltage_v", "current_a")}
+            for row in read_rows(data / "aging/nasa_pcoe/B0005.csv.gz")
+            if int(row["cycle"]) <= 10 and row["step_type"] == "charge"]
+    assert list(predict(model, write_rows(tmp_path / "plain.csv", rows))) == list(range(1, 11))

@@ -51,7 +51,7 @@ def assert_close(ours, theirs, tolerance, name):
 
 @pytest.mark.parametrize("architecture, steps, environment", [
     ("cnn-wnn-wlstm", 1, {}), ("cnn-wnn-wlstm", 3, {}), ("cnn-lstm", 2, {}), ("wlstm", 4, {}), ("lstm", 4, {}),
-    ("wnn", 1, {}), ("bpnn", 1, {}), ("cnn-wnn-wlstm", 1, {"CELLBENCH_PLAIN_CPU": "1", "DNNL_MAX_CPU_ISA": "SSE41"})])
+    ("wnn", 1, {}), ("bpnn", 1, {}), ("cnn-wnn-wlstm", 1, {"CELLBENCH_PLAIN_CPU": "1"})])
 def test_outputs_and_gradients_agree_with_pytorch(tmp_path, architecture, steps, environment):
     witness = Witness(tmp_path, architecture, steps, "rmsprop", environment)
     # The last step, since what earlier ones leave in the working memory must not matter.
