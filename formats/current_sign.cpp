@@ -34,15 +34,25 @@ double leaning(const RawRows& rows, StatedFlow flow) {
 StatedFlow flow_named(std::string_view mode) {
   bool charges = false;
   bool discharges = false;
+  const bool ends_in_letter = mode.ends_with('C') || mode.ends_with('c');
+  std::string before;
   for (const std::string& word : label_words(mode.substr(0, kMaxLabelBytes))) {
     if (is_any(word, {"r", "rest", "pau", "pause", "ocv", "idle", "搁置"})) return StatedFlow::rest;
-    if (holds_any(word, {"disch", "dch", "dsch", "entlad", "放电"}) || is_any(word, {"dis", "ela", "dsg"})) {
+    // Most words for a discharge hold the one for a charge, and "D-Chg" is in two parts.
+    const bool after_control = is_any(before, {"cc", "cv", "cccv", "cp"});
+    const std::string whole = is_any(before, {"d", "dis"}) ? before + word : word;
+    if (holds_any(whole, {"disch", "dch", "dsch", "decharg", "écharg", "Écharg", "descarg", "scaric", "entlad",
+                          "ontlad", "放电"}) ||
+        is_any(word, {"dis", "ela", "dsg"}) || (after_control && word == "d")) {
       discharges = true;
-    } else if (holds_any(word, {"charg", "chg", "chrg", "充电"}) || is_any(word, {"cha", "lad", "laden"})) {
+    } else if (holds_any(word, {"charg", "chg", "chrg", "充电"}) ||
+               is_any(word, {"cha", "lad", "laden", "ladung", "opladen", "carga", "carica"}) ||
+               (after_control && word == "c" && ends_in_letter)) {
       charges = true;
     }
+    before = word;
   }
-  // A single letter counts only on its own: "C/3" is a rate.
+  // Otherwise a single letter counts only on its own: "C/3" is a rate.
   charges = charges || mode == "C" || mode == "c";
   discharges = discharges || mode == "D" || mode == "d";
   if (charges == discharges) return StatedFlow::unstated;
@@ -60,7 +70,8 @@ CurrentSign::CurrentSign(Place column, const SeriesDialect& dialect, const ReadO
 }
 
 bool CurrentSign::needs_study(const RawRow& raw) const {
-  const bool studied = raw.flow == StatedFlow::charge ? charge_studied_ : raw.flow != StatedFlow::discharge || discharge_studied_;
+  const bool studied =
+      raw.flow == StatedFlow::charge ? charge_studied_ : raw.flow != StatedFlow::discharge || discharge_studied_;
   return !studied && std::abs(raw.row.sample.current_a) > kClearShare * std::max(highest_a_, -lowest_a_);
 }
 
@@ -109,8 +120,9 @@ void CurrentSign::add_to(FileReport& report) const {
   if (given_ || convention_ == Convention::charge_positive) return;
   const bool is_unsigned = convention_ == Convention::unsigned_current;
   const Problem finding{column_,
-                        is_unsigned ? "the current is positive where the file says discharge, and is negated there"
-                                    : "the file's modes or counters show that positive current discharges, so it is negated",
+                        is_unsigned
+                            ? "the current is positive where the file says discharge, and is negated there"
+                            : "the file's modes or counters show that positive current discharges, so it is negated",
                         "--positive charge keeps it as it is."};
   (is_export_ && is_unsigned ? report.notes : report.warnings).push_back(finding.describe());
 }

@@ -26,7 +26,7 @@ class NumberReader {
   Outcome read(std::string_view field, double& value);
   /// The quick way for nearly every field: up to 15 digits and a point, which one division rounds correctly.
   /// False if read() is needed.
-  bool read_short(std::string_view field, double& value) {
+  [[gnu::always_inline]] bool read_short(std::string_view field, double& value) {
     static constexpr double kPowersOfTen[] = {1,   1e1, 1e2,  1e3,  1e4,  1e5,  1e6, 1e7,
                                               1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14};
     const char* at = field.data();

@@ -11,6 +11,9 @@ namespace cellbench {
 
 namespace {
 
+constexpr double kHighestV = 2000;
+constexpr double kLargestA = 10000;
+
 std::unique_ptr<SeriesSource> open_source(LineReader lines, const ReadOptions& options) {
   const FileHead head(lines);
   if (is_pulse_table(head)) return open_pulse_series(std::move(lines));
@@ -35,6 +38,8 @@ struct SeriesReader::Impl {
   std::optional<SeriesRow> read_ahead;
   RepeatedWarning restarts{"the clock starts again, and is carried on from the row before"};
   RepeatedWarning incomplete{"the row lacks its time, voltage or current, and is skipped"};
+  RepeatedWarning absurd{
+      "the voltage or current is beyond any battery's; it may be an overload mark, or in another unit"};
   RepeatedWarning backwards{"time runs backwards for one row, which is given the time of the row before"};
 
   bool next_complete(SeriesRow& row) {
@@ -42,6 +47,8 @@ struct SeriesReader::Impl {
       if (joined_s > 0) row.sample.time_s += joined_s;
       // What is worked out from absurd values may overflow.
       const Sample& sample = row.sample;
+      if (std::abs(sample.voltage_v) > kHighestV || std::abs(sample.current_a) > kLargestA)
+        absurd.note({path, source->line()});
       if (std::isfinite(sample.time_s) && known(sample.voltage_v) && std::isfinite(sample.current_a)) return true;
       incomplete.note({path, source->line()});
     }
@@ -100,7 +107,7 @@ bool SeriesReader::next(SeriesRow& row) {
 
 FileReport SeriesReader::report() const {
   FileReport report = impl_->source->report();
-  for (const RepeatedWarning* warning : {&impl_->incomplete, &impl_->backwards, &impl_->restarts})
+  for (const RepeatedWarning* warning : {&impl_->incomplete, &impl_->absurd, &impl_->backwards, &impl_->restarts})
     warning->append_to(report.warnings);
   return report;
 }

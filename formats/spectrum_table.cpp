@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cctype>
 #include <cmath>
+#include <numbers>
 #include <utility>
 
 #include "core/text.h"
@@ -39,15 +40,36 @@ double soc_scale(const std::vector<SpectrumRow>& rows, const Place& column) {
   return std::ranges::any_of(rows, [](const SpectrumRow& row) { return row.soc_pct > 1.5; }) ? 1 : 100;
 }
 
+ImpedancePoint read_point(TableReader& table, bool is_polar, double sign) {
+  const double frequency_hz = table.number(SpectrumColumn::frequency);
+  const double first = table.number(SpectrumColumn::real);
+  const double second = sign * table.number(SpectrumColumn::imaginary);
+  if (!is_polar) return {frequency_hz, first, second};
+  if (first < 0) throw InputError(table.place(SpectrumColumn::real), "a magnitude cannot be negative");
+  if (std::abs(second) > 360) {
+    throw InputError(table.place(SpectrumColumn::imaginary), "the phase is more than a full turn",
+                     "Give --phase-unit deg or --phase-unit rad.");
+  }
+  const double phase_rad = second * std::numbers::pi / 180;
+  return {frequency_hz, first * std::cos(phase_rad), first * std::sin(phase_rad)};
+}
+
+/// No cell is almost purely reactive over most of a sweep, but a phase or another unit makes it look so.
+bool is_mostly_reactive(const std::vector<SpectrumRow>& rows) {
+  const auto reactive = [](const SpectrumRow& row) {
+    return std::abs(row.point.im_ohm) > 10 * std::abs(row.point.re_ohm);
+  };
+  return 2 * std::ranges::count_if(rows, reactive) > std::ssize(rows);
+}
+
 /// With their state of charge in percent.
-std::vector<SpectrumRow> read_rows(TableReader& table, double sign, RepeatedWarning& incomplete) {
+std::vector<SpectrumRow> read_rows(TableReader& table, bool is_polar, double sign, RepeatedWarning& incomplete) {
   std::vector<SpectrumRow> rows;
   while (table.next_row()) {
     if (rows.size() == kMaxRows) {
       throw InputError(table.place(), fmt::format("the table has more than the limit of {} rows", kMaxRows));
     }
-    const ImpedancePoint point{table.number(SpectrumColumn::frequency), table.number(SpectrumColumn::real),
-                               sign * table.number(SpectrumColumn::imaginary)};
+    const ImpedancePoint point = read_point(table, is_polar, sign);
     // Testers write the rests and pulses between sweeps into the same table, with these three empty or zero.
     const auto blank = [](double value) { return !known(value) || value == 0; };
     if (blank(point.frequency_hz) && blank(point.re_ohm) && blank(point.im_ohm)) continue;
@@ -113,7 +135,7 @@ void SpectrumTable::check_sign(const Spectrum& points, long line) const {
 
 SpectrumTable read_spectrum_table(LineReader lines, const ReadOptions& options) {
   const FileHead head(lines);
-  SpectrumDialect dialect = spectrum_dialect_of(head);
+  SpectrumDialect dialect = spectrum_dialect_of(head, options);
   dialect.apply(options, head);
   if (dialect.find_table) dialect.find_table(lines, dialect.layout);
   TableReader table(std::move(lines), dialect.columns, dialect.layout);
@@ -122,10 +144,18 @@ SpectrumTable read_spectrum_table(LineReader lines, const ReadOptions& options) 
                        .sign_is_known = capacitive || dialect.layout.is_export};
   const double sign = !capacitive ? imaginary_sign(result.imaginary_column) : *capacitive == 0 ? 1 : -1;
   RepeatedWarning incomplete("the row lacks its frequency or a part of its impedance, and is skipped");
-  result.rows = read_rows(table, sign, incomplete);
+  result.rows = read_rows(table, dialect.is_polar, sign, incomplete);
   if (result.rows.empty()) throw InputError({table.place().source}, "no row has a frequency and an impedance");
-  if (sign < 0) dialect.notes.emplace_back("the file holds the negated imaginary part, which gets its true sign back");
+  if (sign < 0) {
+    dialect.notes.push_back(fmt::format("the file holds the negated {}, which gets its true sign back",
+                                        dialect.is_polar ? "phase" : "imaginary part"));
+  }
   result.report = dialect.report(table);
+  if (!dialect.is_polar && is_mostly_reactive(result.rows)) {
+    const Problem doubt{result.imaginary_column, "in most rows this is over ten times the real part, unlike any cell",
+                        "Check its unit. If it is a phase, give --magnitude-column and --phase-column."};
+    result.report.warnings.push_back(doubt.describe());
+  }
   incomplete.append_to(result.report.warnings);
   result.first_skipped = incomplete.first();
   return result;

@@ -47,6 +47,7 @@ size_t TableDialect::add_column(Quantity quantity, std::vector<std::string_view>
 void TableDialect::apply(const ReadOptions& options, const FileHead& head) {
   if (const std::optional<size_t> mark = options.choice("decimal", {"point", "comma"}))
     layout.decimal_mark = ".,"[*mark];
+  layout.skips_summaries = true;
   const HeadLine* header = head.header_of_rows();
   for (ColumnSpec& spec : columns) {
     if (!spec.unit_role.empty()) spec.given_unit = given_unit(spec, options);

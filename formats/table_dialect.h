@@ -73,10 +73,11 @@ struct SpectrumDialect : TableDialect {
   SpectrumDialect();
 
   bool holds_no_series = false;
+  bool is_polar = false;  ///< Magnitude and phase stand in for the real and the imaginary part.
 };
 
 /// The maker's whose marks the file bears, or else the plain one.
 SeriesDialect series_dialect_of(const FileHead& head);
-SpectrumDialect spectrum_dialect_of(const FileHead& head);
+SpectrumDialect spectrum_dialect_of(const FileHead& head, const ReadOptions& options = {});
 
 }  // namespace cellbench

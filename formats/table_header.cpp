@@ -28,7 +28,7 @@ std::optional<Words> words_after(const Words& words, std::string_view name) {
 struct Fit {
   size_t rank = 0;  ///< Lower is better.
   const ColumnUnit* unit = nullptr;
-  bool bare = false;  ///< Without a unit, which makes it second to any name with one.
+  bool bare = false;  ///< Only a name or only a unit, which makes it second to any label with both.
 
   size_t order() const { return bare ? kMaxColumns + rank : rank; }
 };
@@ -45,12 +45,16 @@ bool is_garbled(std::string_view ending) {
          std::ranges::any_of(ending, [](char c) { return static_cast<unsigned char>(c) >= 0x80; });
 }
 
-/// The unit is whatever the label ends in, if that is one.
+/// The unit stands in brackets, or else ends the label: in "Current (mA) A", the A names a channel.
 std::optional<Fit> fit_given(size_t position, std::string_view label, const Words& words, const ColumnSpec& spec) {
   const bool exact = spec.given_position ? position == spec.given_position : label == spec.given_label;
   if (!exact && (spec.given_position || words.empty() || words != label_words(spec.given_label))) return std::nullopt;
   Fit fit{exact ? 0U : 1U};
-  if (!words.empty()) fit.unit = find_unit(spec.quantity, words.back());
+  for (size_t open = label.find_first_of("(["); open != std::string_view::npos && fit.unit == nullptr;
+       open = label.find_first_of("([", open + 1)) {
+    fit.unit = find_unit(spec.quantity, label_name(label.substr(open, label.find_first_of(")]", open) - open)));
+  }
+  if (fit.unit == nullptr && !words.empty()) fit.unit = find_unit(spec.quantity, words.back());
   return fit;
 }
 
@@ -59,8 +63,13 @@ std::optional<Fit> fit_label(const Words& words, const ColumnSpec& spec) {
     const std::optional<Words> rest = words_after(words, spec.names[rank]);
     if (!rest) continue;
     const std::string ending = join(*rest, "");
-    if (const ColumnUnit* unit = find_unit(spec.quantity, ending)) return Fit{rank, unit};
+    if (const ColumnUnit* unit = find_unit(spec.quantity, ending)) return Fit{rank, unit, spec.names[rank].empty()};
     if (spec.names[rank].empty()) continue;
+    // The first sensor's number may follow the unit.
+    if (spec.quantity == Quantity::temperature && ending.ends_with('1') && rest->size() > 1) {
+      if (const ColumnUnit* unit = find_unit(spec.quantity, ending.substr(0, ending.size() - 1)))
+        return Fit{rank, unit};
+    }
     if (ending.empty() || (spec.quantity == Quantity::count && ending == "1") ||
         ((spec.quantity == Quantity::time || spec.quantity == Quantity::text) && is_clock_pattern(ending)) ||
         (spec.quantity == Quantity::temperature && spec.tolerant && is_garbled(ending))) {
@@ -235,6 +244,16 @@ void assume_missing_units(TableHeader& header, std::span<const ColumnSpec> specs
     if (!column.position || !has_units(spec.quantity)) continue;
     if (spec.given_unit != nullptr) column.unit = spec.given_unit;
     if (column.unit != nullptr) continue;
+    // The parts of an impedance share a unit, which only one of them may name.
+    const auto partner = std::ranges::find_if(header.columns, [](const Column& other) {
+      return other.unit != nullptr && other.unit->quantity == Quantity::impedance;
+    });
+    if (spec.quantity == Quantity::impedance && partner != header.columns.end() &&
+        partner->guess == Column::Guess::none) {
+      column.unit = partner->unit;
+      column.guess = Column::Guess::usual;
+      continue;
+    }
     const bool customary = !spec.customary_unit.empty();
     column.unit = customary ? find_unit(spec.quantity, spec.customary_unit) : usual_unit(spec.quantity);
     column.guess = customary ? Column::Guess::customary : Column::Guess::usual;

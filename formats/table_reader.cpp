@@ -51,6 +51,18 @@ Problem too_many_columns(Place place) {
 
 bool is_empty(std::string_view field) { return field.empty(); }
 
+bool starts_with_digit(std::string_view field) {
+  return !field.empty() && field.front() >= '0' && field.front() <= '9';
+}
+
+bool names_summary(std::string_view field) {
+  constexpr std::string_view kWords[] = {"total",  "totals", "sum",     "summary", "average",    "avg", "mean",
+                                         "median", "min",    "minimum", "max",     "maximum",    "std", "stdev",
+                                         "count",  "end",    "summe",   "gesamt",  "mittelwert", "ende"};
+  const std::vector<std::string> words = label_words(field.substr(0, kMaxLabelBytes));
+  return !words.empty() && std::ranges::count(kWords, words.front()) > 0;
+}
+
 }  // namespace
 
 TableReader::TableReader(LineReader lines, std::span<const ColumnSpec> specs, TableLayout layout)
@@ -63,10 +75,12 @@ TableReader::TableReader(LineReader lines, std::span<const ColumnSpec> specs, Ta
   header_line_ = line_;
   bool has_row = read_record();
   if (has_row && apply_units_row(header_, splitter_.fields(), specs, place())) {
+    units_row_.assign(splitter_.fields().begin(), splitter_.fields().end());
     row_width_ = 0;
     has_row = read_record();
   }
   if (!has_row) throw InputError(header_place, "the table has no complete row below its header");
+  rows_start_with_digit_ = starts_with_digit(splitter_.fields().front());
   assume_missing_units(header_, specs, header_place);
   for (size_t i = 0; i < specs.size(); ++i) {
     if (specs[i].quantity == Quantity::time && (parse_clock_duration(text(i)) || parse_date(text(i)))) confirm_unit(i);
@@ -160,18 +174,35 @@ bool TableReader::read_record() {
     if (text.starts_with('#') &&
         (separator_ == ' ' || static_cast<size_t>(std::ranges::count(text, separator_)) + 1 < header_.width))
       continue;
-    split_record(text);
-    if (std::ranges::all_of(splitter_.fields(), is_empty)) continue;
+    if (!split_record(text) || std::ranges::all_of(splitter_.fields(), is_empty)) continue;
+    if (std::ranges::equal(splitter_.fields(), units_row_)) continue;
     const TableLayout::Line kind = layout_.classify ? layout_.classify(splitter_.fields()) : TableLayout::Line::row;
     ended_ = kind == TableLayout::Line::end;
-    if (kind == TableLayout::Line::row && check_width()) return true;
+    if (kind == TableLayout::Line::row && !is_summary() && check_width()) return true;
   }
   return false;
 }
 
-void TableReader::split_record(std::string_view record) {
+/// Its word may stand in a column that is not read, where nothing else would notice it.
+bool TableReader::is_summary() {
+  const std::string_view first = splitter_.fields().front();
+  if (starts_with_digit(first) || !rows_start_with_digit_ || !layout_.skips_summaries) return false;
+  // A step may be named "1" or "End".
+  for (size_t i = 0; i < specs_.size(); ++i) {
+    if (specs_[i].role == "mode" && header_.columns[i].position == 0U) return false;
+  }
+  if (!names_summary(first)) return false;
+  summaries_.note(place());
+  return true;
+}
+
+bool TableReader::split_record(std::string_view record) {
   using Outcome = FieldSplitter::Outcome;
   Outcome outcome = splitter_.split(record, separator_);
+  if (outcome == Outcome::open_quote && !lines_.line_was_ended()) {
+    header_.warnings.push_back({place(), "the last line is cut off inside a quote, and is skipped"});
+    return false;
+  }
   if (outcome == Outcome::open_quote) long_record_ = record;
   for (int count = 1; outcome == Outcome::open_quote; ++count) {
     std::string_view more;
@@ -185,6 +216,7 @@ void TableReader::split_record(std::string_view record) {
   if (outcome == Outcome::text_after_quote) {
     throw InputError(place(), "text follows a closing quote", "Write a quote inside a quoted field twice.");
   }
+  return true;
 }
 
 bool TableReader::check_width() {
@@ -208,13 +240,27 @@ bool TableReader::check_width() {
                          ? "If its numbers hold commas, use decimal points or separate the fields with semicolons."
                          : "Give every row a field for each column, or remove the line.");
   }
-  const size_t bytes_before = std::exchange(last_field_bytes_, fields.back().size());
-  const auto is_last = [&](const Column& column) { return column.position == fields.size() - 1; };
-  if (at_cut && last_field_bytes_ < bytes_before && std::ranges::any_of(header_.columns, is_last)) {
-    header_.warnings.push_back({place(),
-                                fmt::format("the last line has no line end, so its last value {} may be cut off",
-                                            quoted_excerpt(fields.back())),
-                                "End the line if it is complete."});
+  if (at_cut) return check_unended_row();
+  last_field_bytes_ = fields.back().size();
+  return true;
+}
+
+bool TableReader::check_unended_row() {
+  const std::string_view last = splitter_.fields().back();
+  const auto is_last = [&](const Column& column) { return column.position == splitter_.fields().size() - 1; };
+  const bool is_read = std::ranges::any_of(header_.columns, is_last);
+  const bool is_shorter = last.size() < last_field_bytes_;
+  // Zeros at the end of a file arrive as one U+FFFD.
+  const bool stops_in_number = !last.empty() && !looks_like_number(last) && looks_like_number(std::string(last) + "0");
+  if (last.ends_with("\uFFFD") || (is_read && stops_in_number)) {
+    header_.warnings.push_back({place(), "the last line is cut off inside its last value, and is skipped"});
+    return false;
+  }
+  if (is_read && is_shorter) {
+    header_.warnings.push_back(
+        {place(),
+         fmt::format("the last line has no line end, so its last value {} may be cut off", quoted_excerpt(last)),
+         "End the line if it is complete."});
   }
   return true;
 }
@@ -303,6 +349,7 @@ std::vector<std::string> TableReader::assumptions(Column::Guess guess) const {
 std::vector<std::string> TableReader::warnings() const {
   std::vector<std::string> lines = assumptions(Column::Guess::usual);
   for (const Problem& warning : header_.warnings) lines.push_back(warning.describe());
+  summaries_.append_to(lines);
   return lines;
 }
 

@@ -13,6 +13,7 @@
 #include "formats/field_splitter.h"
 #include "formats/line_reader.h"
 #include "formats/number_reader.h"
+#include "formats/repeated_warning.h"
 #include "formats/table_header.h"
 
 namespace cellbench {
@@ -30,6 +31,7 @@ struct TableLayout {
   char decimal_mark = 0;  ///< As the user gave it.
   /// A tester wrote it: a legacy code page is no surprise, nor rows that all differ from the header in width.
   bool is_export = false;
+  bool skips_summaries = false;  ///< Such as a last row of totals, which is otherwise refused.
   /// Tells rows from other lines below the header.
   std::function<Line(std::span<const std::string_view> fields)> classify;
 };
@@ -57,8 +59,9 @@ class TableReader {
     return position < splitter_.fields().size() ? splitter_.fields()[position] : std::string_view();
   }
   /// In the unit that its Quantity states; kUnknown if the column is absent or the value is missing.
-  /// A time may be written as on a clock.
-  double number(size_t column) {
+  /// A time may be written as on a clock. Inlined, each column's digits get branches of their own to be predicted.
+  [[gnu::always_inline]] double number(size_t column) {
+    if (!has(column)) return kUnknown;
     const std::string_view field = text(column);
     if (field.empty()) return kUnknown;
     double value = 0;
@@ -88,9 +91,11 @@ class TableReader {
   double clock_time_s(size_t column) const;
   [[noreturn]] void refuse_number(size_t column, NumberReader::Outcome outcome) const;
   bool read_record();
-  void split_record(std::string_view record);
-  /// False if the row is to be skipped.
+  bool is_summary();
+  /// These are false if the row is to be skipped.
+  bool split_record(std::string_view record);
   bool check_width();
+  bool check_unended_row();
 
   LineReader lines_;
   std::vector<ColumnSpec> specs_;
@@ -99,6 +104,7 @@ class TableReader {
   NumberReader numbers_;
   TableHeader header_;
   std::string header_text_;
+  std::vector<std::string> units_row_;
   char separator_ = ',';
   size_t row_width_ = 0;  ///< Of an export's first row.
   bool ended_ = false;
@@ -108,6 +114,8 @@ class TableReader {
   std::string long_record_;  ///< A record with line breaks inside quotes.
   size_t last_field_bytes_ = 0;
   std::optional<Problem> doubtful_comma_;
+  bool rows_start_with_digit_ = false;
+  RepeatedWarning summaries_{"the row is a summary, and is skipped"};
 };
 
 /// The value as an integer, if it is exactly one.

@@ -92,7 +92,9 @@ class TableSeries final : public SeriesSource {
     row.sample.ambient_c = table_.number(SeriesColumn::ambient);
     row.cycle = count(SeriesColumn::cycle);
     row.step = count(SeriesColumn::step);
-    row.step_type = without_formula_guard(table_.text(SeriesColumn::mode));
+    const std::string_view mode = table_.text(SeriesColumn::mode);
+    row.step_type.clear();
+    if (!mode.empty()) row.step_type.append(without_formula_guard(mode));
     if (dialect_.finish_row) dialect_.finish_row(table_, row);
     for (double* temperature_c : {&row.sample.temperature_c, &row.sample.ambient_c}) {
       if (!dialect_.layout.is_export || !(*temperature_c < kColdestC || *temperature_c > kHottestC)) continue;

@@ -75,8 +75,11 @@ void TextDecoder::decode(std::string_view block, std::string& out) {
     joined = pending_ + std::string(block);
     block = joined;
   }
-  const size_t used = encoding_ == Encoding::utf8 ? decode_utf8(block, false, out) : decode_utf16(block, out);
-  pending_ = block.substr(used);
+  // A power cut can leave any number of zeros at a file's end. Enough are held back to be refused if more follows.
+  const bool is_utf8 = encoding_ == Encoding::utf8;
+  const size_t end = is_utf8 ? block.find_last_not_of('\0') + 1 : block.size();
+  const size_t used = is_utf8 ? decode_utf8(block.substr(0, end), false, out) : decode_utf16(block, out);
+  pending_ = block.substr(used, end - used + stray_limit_ + 1);
 }
 
 void TextDecoder::finish(std::string& out) {
@@ -84,6 +87,7 @@ void TextDecoder::finish(std::string& out) {
   if (encoding_ != Encoding::utf8) {
     throw InputError({source_}, "the UTF-16 text is cut off inside a character", "Copy the whole file again.");
   }
+  while (pending_.ends_with(std::string_view("\0\0", 2))) pending_.pop_back();
   decode_utf8(pending_, true, out);
   pending_.clear();
 }

@@ -1,6 +1,7 @@
 #include "formats/units.h"
 
 #include <algorithm>
+#include <numbers>
 #include <utility>
 
 #include "core/text.h"
@@ -40,14 +41,16 @@ constexpr ColumnUnit kUnits[] = {
     {Quantity::impedance, "kOhm", "kohm kohms kiloohm", 1e3},
     {Quantity::impedance, "mOhm", "mohm mohms milliohm milliohms", 1, 1e3},
     {Quantity::impedance, "µOhm", "uohm uohms microohm microohms", 1, 1e6},
+    {Quantity::angle, "deg", "deg degree degrees"},
+    {Quantity::angle, "rad", "rad radian radians", 180, std::numbers::pi},
 };
 
 /// U+FFFD is what is left of a degree sign after a wrong conversion. |I| and <I> are not I.
 constexpr std::pair<std::string_view, std::string_view> kSigns[] = {
-    {"%", " pct "}, {"|", " abs "}, {"<", " mean "}, {"Â", ""},    {"µ", "u"},        {"μ", "u"},      {"°", " deg"},   {"º", " deg"},      {"℃", " degc"},
-    {"·", " "},        {"（", " "},       {"）", " "},     {"\u00A0", " "}, {"\uFFFD", " deg"}, {"\u03A9", "ohm"},
-    {"\u2126", "ohm"}, {"\u03C9", "ohm"}, {"\u2212", "-"}, {"\u2013", "-"}, {"′", "'"},         {"’", "'"},
-    {"″", "''"},       {"”", "''"},       {"\"", "''"}};
+    {"%", " pct "},  {"|", " abs "},     {"<", " mean "},   {"Â", ""},         {"µ", "u"},        {"μ", "u"},
+    {"°", " deg"},   {"º", " deg"},      {"℃", " degc"},    {"·", " "},        {"（", " "},       {"）", " "},
+    {"\u00A0", " "}, {"\uFFFD", " deg"}, {"\u03A9", "ohm"}, {"\u2126", "ohm"}, {"\u03C9", "ohm"}, {"\u2212", "-"},
+    {"\u2013", "-"}, {"′", "'"},         {"’", "'"},        {"″", "''"},       {"”", "''"},       {"\"", "''"}};
 
 /// Z' and Z'' differ only in punctuation, which words do not keep.
 void spell_out_primes(std::string& label) {

@@ -8,7 +8,7 @@ namespace cellbench {
 
 inline constexpr size_t kMaxLabelBytes = 200;
 
-/// What a column holds. Values come out in s, V, A, °C, W, Ah, km/h, %, Hz and Ω.
+/// What a column holds. Values come out in s, V, A, °C, W, Ah, km/h, %, Hz, Ω and degrees.
 enum class Quantity {
   text,
   count,
@@ -21,7 +21,8 @@ enum class Quantity {
   speed,
   grade,
   frequency,
-  impedance
+  impedance,
+  angle
 };
 
 struct ColumnUnit {

@@ -129,3 +129,51 @@ TEST_CASE("a table of pulses becomes one step for each, on a made-up clock") {
   CHECK(series.rows.at(3).cycle == 1);
   CHECK_THAT(series.warnings, Says("clock is made up"));
 }
+
+TEST_CASE("a unit in brackets wins over the end of a label") {
+  const std::string label = GENERATE("Current (mA) channel A", "Icell [mA] avg", "Load (raw) (mA) 2");
+  CHECK(read_series("t_s,U_V," + label + "\n0,3,500\n1,3,500\n", {{"current-column", "3"}}).currents_a.at(0) == 0.5);
+}
+
+TEST_CASE("a label that is only a unit does not displace one that names the quantity") {
+  const SeriesAsRead series = read_series("time_s,Voltage,Current,mV,mA\n0,3.6,2,5,7\n");
+  CHECK(series.voltages_v == Numbers{3.6});
+  CHECK(series.currents_a == Numbers{2});
+}
+
+TEST_CASE("a word for discharge is never taken for a charge") {
+  const std::string word = GENERATE("Décharge", "DÉCHARGE", "decharge CC", "D-Chg", "Dis charge", "CC_D", "Descarga");
+  CAPTURE(word);
+  const std::string start = "time_s,voltage_v,current_a,mode\n0,3.7,0,rest\n1,3.6,";
+  for (const char* current : {"2,", "-2,"}) CHECK(read_series(start + current + word + "\n").currents_a.at(1) == -2);
+  CHECK(read_series(start + "-2,CC C/3\n").currents_a.at(1) == -2);
+}
+
+TEST_CASE("a summary is no sample, whichever column its word stands in") {
+  const std::string summary = GENERATE("Max,20,3.7,1", "Total:,30,,", "End of test");
+  const SeriesAsRead series = read_series("row,time_s,U_V,I_A\n1,10,3.7,1\n2,20,3.6,1\n" + summary + "\n");
+  CHECK(series.times_s == Numbers{10, 20});
+  CHECK_THAT(series.warnings, Says("line 4: the row is a summary"));
+  CHECK(read_series("name,time_s,U_V,I_A\nstart,10,3.7,1\nend,20,3.6,1\n").rows.size() == 2);
+}
+
+TEST_CASE("joined files may repeat their row of units, but not change it") {
+  const std::string first = "Time,Voltage,Current\ns,V,A\n0,3,1\nTime,Voltage,Current\n";
+  CHECK(read_series(first + "s,V,A\n1,3,1\n").times_s == Numbers{0, 1});
+  CHECK_THROWS_WITH(read_series(first + "s,V,mA\n1,3,1000\n"), Says("line 5"));
+}
+
+TEST_CASE("an overload mark is kept, and pointed out") {
+  const SeriesAsRead series = read_series("time_s,U_V,I_A\n0,1500,1000\n1,1500,9.9e37\n");
+  CHECK(series.currents_a.at(1) == 9.9e37);
+  CHECK_THAT(series.warnings, Says("line 3: the voltage or current is beyond"));
+}
+
+TEST_CASE("testers' less usual labels are read") {
+  const std::string arbin =
+      "Data_Point,Test_Time(s),Step_Index,Current(A),Voltage(V),Aux_Temperature(F)_1\n1,0,1,0,3,77\n";
+  CHECK(read_series(arbin).rows.at(0).sample.temperature_c == 25);
+  const std::string maccor = "Step,Step (Min),Amp-hr,Amps,Volts\n1,0,0,0,3\n1,2,0,0,3\n2,1,0,0,3\n";
+  CHECK(read_series(maccor).times_s == Numbers{0, 120, 180});
+  CHECK_THAT(read_series("time/s\tEwe/V\tEce/V\tI/mA\n0\t3.7\t0.1\t0\n").notes, Says("three electrodes"));
+}

@@ -108,3 +108,33 @@ TEST_CASE("rows between sweeps are passed over, and impossible ones refused") {
   CHECK_THROWS_WITH(read_spectra(kHeader + kRows + "-1,1,-1\n"), Says("the frequency is not between"));
   CHECK_THROWS_WITH(read_spectra(kHeader + kRows + "0.01,9.9e37,0\n"), Says("the impedance is not between"));
 }
+
+TEST_CASE("magnitude and phase give the real and imaginary part") {
+  const std::string degrees = "\n100,20,0\n10,40,-30\n1,60,-45\n";
+  const auto [text, flags] = GENERATE_COPY(table<std::string, decltype(ReadOptions::values)>(
+      {{"freq/Hz,|Z|/mOhm,Phase(Z)/deg" + degrees, {}},
+       {"Frequency (Hz),Z (mΩ),-Phase (°)\n100,20,0\n10,40,30\n1,60,45\n", {}},
+       {"f_hz,zmod_ohm,phase_rad\n100,0.02,0\n10,0.04,-0.5235988\n1,0.06,-0.7853982\n", {}},
+       {"f_hz,Betrag [mOhm],Winkel" + degrees,
+        {{"magnitude-column", "2"}, {"phase-column", "Winkel"}, {"phase-unit", "deg"}}}}));
+  CAPTURE(text);
+  FileReport report;
+  const ImpedancePoint point = read_spectrum_file({"z.csv", text}, {flags}, &report).at(0).points.at(1);
+  CHECK(std::abs(point.re_ohm - 0.034641) < 1e-6);
+  CHECK(std::abs(point.im_ohm + 0.02) < 1e-6);
+  CHECK(report.warnings.empty());
+}
+
+TEST_CASE("a magnitude or phase that cannot be one is refused") {
+  const std::string header = "f_hz,magnitude_ohm,phase_deg\n";
+  CHECK_THROWS_WITH(read_spectra(header + "100,-30,0\n"), Says("cannot be negative"));
+  CHECK_THROWS_WITH(read_spectra(header + "100,30,400\n"), Says("full turn"));
+  CHECK_THROWS_WITH(read_spectra(header + "100,1,0\n1,2,30\n0.1,3,45\n"), Says("--capacitive"));
+}
+
+TEST_CASE("a phase or another unit does not pass for an imaginary part") {
+  std::vector<std::string> warnings;
+  read_spectra("1000,0.02,2\n100,0.021,-3\n10,0.025,-7\n1,0.03,-4\n0.1,0.04,-9\n", &warnings);
+  CHECK_THAT(warnings.at(0), Says("--phase-column"));
+  CHECK(read_spectra("f_hz,re_mohm,im\n100,20,-1\n10,25,-4\n1,30,-2\n").at(0).points.at(1).im_ohm == -0.004);
+}

@@ -114,6 +114,16 @@ TEST_CASE("a file that stops early is reported") {
   CHECK_THROWS_WITH(read_table("time_s,current_a\n0\n1,1\n"), Says("line 2: the header has 2 fields"));
 }
 
+TEST_CASE("a file that stops inside its last value loses only that row") {
+  const std::string zeros(300'000, '\0');
+  const std::string tail =
+      GENERATE_COPY(as<std::string>(), "1,-", "1,1.5e", "1,1.5E-", "1,\"1.2", "1,1.2" + zeros, zeros);
+  const Table table = read_table(long_table(200) + tail);
+  CHECK(table.lines.size() == 200);
+  CHECK_THAT(table.warnings, Says("line 202: the last line is cut off"));
+  CHECK_THROWS_WITH(read_table(long_table(200) + zeros + "1,1\n"), Says("binary"));
+}
+
 TEST_CASE("gzip is recognised by content, and must be whole") {
   const Scratch scratch;
   const std::string path = write_gzip(scratch, "t.csv", long_table(30000));
