@@ -43,13 +43,17 @@ SplitLine best_split(std::string_view text, FieldSplitter& splitter) {
     // Blanks also stand inside labels and dates.
     if (separator == ' ' && (best.is_row() || best.is_labels())) break;
     if (separator == '\t' && tabs_are_padding(text)) continue;
+    // Bars also stand around a magnitude, as in |Z|, so they give way to any other separator of labels.
+    if (separator == '|' && best.is_labels()) continue;
     if (splitter.split(text, separator) != FieldSplitter::Outcome::ok) continue;
     SplitLine split{.separator = separator, .width = splitter.fields().size()};
     for (const std::string_view field : splitter.fields()) {
       if (!field.empty()) ++(looks_like_number(field) ? split.numbers : split.words);
     }
     const bool more_numbers = split.is_row() && split.numbers > best.numbers && !best.is_labels();
-    if (more_numbers || (!best.is_row() && split.words > best.words)) best = split;
+    const bool better_labels =
+        split.words > best.words || (best.separator == '|' && separator == ',' && split.is_labels());
+    if (more_numbers || (!best.is_row() && better_labels)) best = split;
   }
   return best;
 }

@@ -1,5 +1,6 @@
 #include "formats/text_decoder.h"
 
+#include <algorithm>
 #include <array>
 #include <bit>
 #include <cstdint>
@@ -98,8 +99,8 @@ std::string_view TextDecoder::detect_encoding(std::string_view block) {
     encoding_ = block.front() == '\xFF' ? Encoding::utf16_little : Encoding::utf16_big;
     return block.substr(2);
   }
-  // In UTF-16 every other byte of ASCII text is zero.
-  const std::string_view head = block.substr(0, 1024);
+  // In UTF-16 every other byte of ASCII text is zero. A run of zeros at the end says nothing of that.
+  const std::string_view head = block.substr(0, std::min<size_t>(1024, block.find_last_not_of('\0') + 2));
   std::array<size_t, 2> zeros = {};
   for (size_t i = 0; i < head.size(); ++i) zeros[i % 2] += head[i] == 0 ? 1 : 0;
   encoding_ = Encoding::utf8;

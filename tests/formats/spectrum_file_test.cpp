@@ -113,6 +113,7 @@ TEST_CASE("magnitude and phase give the real and imaginary part") {
   const std::string degrees = "\n100,20,0\n10,40,-30\n1,60,-45\n";
   const auto [text, flags] = GENERATE_COPY(table<std::string, decltype(ReadOptions::values)>(
       {{"freq/Hz,|Z|/mOhm,Phase(Z)/deg" + degrees, {}},
+       {"f/Hz;|Z|/mOhm;Phase/deg;|Y|/S\n100;20;0;50\n10;40;-30;25\n1;60;-45;17\n", {}},
        {"Frequency (Hz),Z (mΩ),-Phase (°)\n100,20,0\n10,40,30\n1,60,45\n", {}},
        {"f_hz,zmod_ohm,phase_rad\n100,0.02,0\n10,0.04,-0.5235988\n1,0.06,-0.7853982\n", {}},
        {"f_hz,Betrag [mOhm],Winkel" + degrees,

@@ -118,9 +118,9 @@ TEST_CASE("a file that stops inside its last value loses only that row") {
   const std::string zeros(300'000, '\0');
   const std::string tail =
       GENERATE_COPY(as<std::string>(), "1,-", "1,1.5e", "1,1.5E-", "1,\"1.2", "1,1.2" + zeros, zeros);
-  const Table table = read_table(long_table(200) + tail);
-  CHECK(table.lines.size() == 200);
-  CHECK_THAT(table.warnings, Says("line 202: the last line is cut off"));
+  const Table table = read_table(long_table(2) + tail);
+  CHECK(table.lines.size() == 2);
+  CHECK_THAT(table.warnings, Says("line 4: the last line is cut off"));
   CHECK_THROWS_WITH(read_table(long_table(200) + zeros + "1,1\n"), Says("binary"));
 }
 
