@@ -145,7 +145,8 @@ TEST_CASE("a word for discharge is never taken for a charge") {
   const std::string word = GENERATE("Décharge", "DÉCHARGE", "decharge CC", "D-Chg", "Dis charge", "CC_D", "Descarga");
   CAPTURE(word);
   const std::string start = "time_s,voltage_v,current_a,mode\n0,3.7,0,rest\n1,3.6,";
-  for (const char* current : {"2,", "-2,"}) CHECK(read_series(start + current + word + "\n").currents_a.at(1) == -2);
+  for (const char* current : {"2,", "-2,"})
+    CHECK(read_series((start + current).append(word).append("\n")).currents_a.at(1) == -2);
   CHECK(read_series(start + "-2,CC C/3\n").currents_a.at(1) == -2);
 }
 
