@@ -45,7 +45,7 @@ std::string saved_state(Database& database, const std::string& key);
 
 /// Up to `limit` steps from number `first`, with the fields that say what they are but not what they measured.
 std::vector<StepRecord> read_step_outlines(Database& database, int64_t run_id, int64_t first, int64_t limit);
-/// Without their points.
+/// With only what scoring needs: kind, cycle, times, capacity and flag.
 std::vector<CheckpointRecord> read_checkpoints(Database& database, int64_t run_id, int64_t first = 1,
                                                int64_t limit = -1);
 Estimates read_estimates(Database& database, int64_t run_id);

@@ -24,6 +24,8 @@ constexpr double kJitterPace = 0.3;
 constexpr double kDriftShare = 0.25;
 constexpr double kSurprisingDeviations = 3;
 constexpr double kTrustedDeviation = 0.01;
+/// The first estimates after a checkpoint rest on an unusual charge, or on a pool that has just been emptied.
+constexpr int64_t kEstimatesToSettle = 3;
 constexpr const char* kTrend = "trend";
 
 /// A mean square in which older errors fade.
@@ -66,6 +68,7 @@ struct Member {
   double error_before = kUnknown;
   double error_after = 0;
   double weight_after = 0;
+  int64_t spoken = 0;  ///< Estimates since the last checkpoint.
   Record record;
 
   double anchored_soh() const { return soh - anchor.offset; }
@@ -74,13 +77,13 @@ struct Member {
   double doubt() const { return deviation > usual_deviation ? deviation / usual_deviation : 1; }
 };
 CELLBENCH_JSON(Member, soh, cycle, deviation, usual_deviation, previous_soh, jitter, anchor, before,
-               jitter_at_checkpoint, anchoring_jitter, error_before, error_after, weight_after, record)
+               jitter_at_checkpoint, anchoring_jitter, error_before, error_after, weight_after, spoken, record)
 
 struct Voice {
   std::string name;
   double soh;
   double variance;
-  double usual_variance;  ///< Unknown until two checkpoints have judged it.
+  double usual_variance;  ///< Unknown until two checkpoints have judged it, and it has settled after the last.
 };
 
 Fusion::Disagreement widest_disagreement(std::vector<Voice> voices, double rated_ah) {
@@ -159,7 +162,9 @@ struct Fusion::State {
       const double carrying = (soh - member.anchored_soh()) / 2;
       const double variance = member.record.variance(member.claimed_variance());
       all.push_back({name, soh, variance * std::pow(member.doubt(), 2) + carrying * carrying,
-                     member.record.is_proven() ? variance + member.jitter_at_checkpoint : kUnknown});
+                     member.record.is_proven() && member.spoken >= kEstimatesToSettle
+                         ? variance + member.jitter_at_checkpoint
+                         : kUnknown});
     }
     if (!sohs.empty()) {
       const double variance = trend_record.variance(kUnproven);
@@ -177,7 +182,7 @@ std::optional<Estimate> Fusion::take(const Estimate& estimate) {
   if (!std::isfinite(estimate.capacity_ah)) return std::nullopt;
   State& state = *state_;
   Member& member = state.members[estimate.estimator];
-  const bool is_first = !known(member.soh);
+  const bool is_first = member.spoken++ == 0;
   member.soh = estimate.capacity_ah / rated_ah_;
   const double move =
       member.soh - state.carried(std::exchange(member.previous_soh, member.soh), member.cycle, estimate.cycle);
@@ -243,6 +248,7 @@ void Fusion::learn(int64_t cycle, double capacity_ah) {
     member.jitter_at_checkpoint = member.jitter;
     member.error_before = state.carried(std::exchange(member.soh, kUnknown), member.cycle, cycle) - soh;
     member.weight_after = 0;
+    member.spoken = 0;
   }
   state.unjudged_soh = kUnknown;
   state.unjudged_cycle = 0;

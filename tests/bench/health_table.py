@@ -6,6 +6,7 @@ from pathlib import Path
 from aging_sets import evaluate, predict, read_rows, train_without, write_rows
 from indicators_table import indicator_rows, indicator_rows_hold
 from network_table import network_rows, three_seeds
+from product import cellbench
 
 CURVE = "charge-curve"
 BASELINES = ["hold the last checkpoint", "extrapolate the checkpoints", "line in cycle number", "training mean"]
@@ -58,6 +59,21 @@ def print_part_full(folder, data):
     print_row("", f"{CURVE}, with all charges begun part full", errors[1])
 
 
+def print_other_regime(folder, data):
+    """The same cell type and charge, discharged by a square wave. B0026 has false capacities, and is left out."""
+    model = folder / "all.model"
+    cellbench("train", "--estimator", CURVE, "--dataset", data / "aging/nasa_pcoe", "--rated-ah", 2, "--out", model)
+    errors, covered = [], []
+    for cell in ("B0025", "B0027"):
+        said = predict(model, data / f"aging/nasa_square_wave/{cell}.csv.gz")
+        pairs = [(said[int(row["cycle"])], 50 * float(row["capacity_ah"]))
+                 for row in read_rows(data / "aging/nasa_square_wave/capacity.csv")
+                 if row["cell"] == cell and row["flag"] == "ok"]
+        errors.append(statistics.mean((float(row["soh_pct"]) - truth) ** 2 for row, truth in pairs) ** 0.5)
+        covered += [float(row["low_pct"]) <= truth <= float(row["high_pct"]) for row, truth in pairs]
+    print_row("NASA B0025, B0027, trained on those three", CURVE, errors, 100 * statistics.mean(covered))
+
+
 def health_table(folder, with_network):
     if "CELLBENCH_DATA" not in os.environ:
         print("left out: CELLBENCH_DATA is not set")
@@ -82,6 +98,7 @@ def health_table(folder, with_network):
     print_method("", evaluate(data, "nasa_pcoe", CURVE, "--set", "features=charge"), CURVE, "line in the charge")
     for baseline in BASELINES:
         print_method("", nasa, baseline)
+    print_other_regime(folder, data)
     for index, method in enumerate([CURVE, "fused", *BASELINES]):
         print_method("" if index else "CALCE CS2_35, CS2_36, CS2_38", calce, method)
     for row in pulses_and_walks:

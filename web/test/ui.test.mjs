@@ -85,6 +85,16 @@ describe('the web UI on the demo rack', () => {
     await changes(card(page, 'ch1').locator('.readings'));
   });
 
+  scenario('has every estimator scored in each campaign, and their fusion on the page', {}, async (page) => {
+    const expected = ['charge-curve', 'cnn-wnn-wlstm', 'dwt', 'dwt_fixed', 'fused', 'indicators-elm'];
+    for (const id of [1, 2, 3, 4]) {
+      const { scores } = await demo.api(`/runs/${id}/validation`);
+      assert.deepEqual(scores.filter(({ count }) => count > 0).map(({ estimator }) => estimator), expected);
+    }
+    await openRun(page, 1);
+    await region(page, 'State of health').getByText(/90 % interval: \d+ to \d+ · about \d+ days/).waitFor();
+  });
+
   scenario('shows a scored estimate beside its baselines', {}, async (page) => {
     const { id, estimator } = await eventually('a scored run', async () => {
       for (const run of await demo.api('/runs')) {
