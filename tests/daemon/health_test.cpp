@@ -14,9 +14,10 @@ std::string rack_with(const std::string& health) {
          health + "}";
 }
 
-std::string cycling(int cycles, const std::string& discharge = "Discharge at 2C until 2.5 V") {
-  return R"({"repeat": )" + std::to_string(cycles) + R"(, "steps": ["Charge at 0.7C to 4.2 V until C/10", ")" +
-         discharge + R"(", {"every": 5, "steps": [{"checkpoint": "capacity"}]}]})";
+std::string cycling(int cycles, int checkpoint_every = 5) {
+  return R"({"repeat": )" + std::to_string(cycles) +
+         R"(, "steps": ["Charge at 0.7C to 4.2 V until C/10", "Discharge at 2C until 2.5 V", {"every": )" +
+         std::to_string(checkpoint_every) + R"(, "steps": [{"checkpoint": "capacity"}]}]})";
 }
 
 int64_t run_to_end(TestBench& t, const std::string& steps) {
@@ -42,8 +43,9 @@ TEST_CASE("a disagreement raises one alarm, and brings a checkpoint forward if t
   TestBench t(rack_with(takes_checkpoint ? R"({"checkpoint_on_disagreement": true, "disagreement_pct": 1})"
                                          : R"({"disagreement_pct": 1})"));
   // In the cold the cell takes less charge, which the charge-based estimators have never seen.
-  const int64_t id = run_to_end(t, R"({"temperature": "30 °C", "soak": 0}, {"checkpoint": "capacity"}, )" +
-                                       cycling(30) + R"(, {"temperature": "12 °C", "soak": "1 h"}, )" + cycling(4));
+  const int64_t id =
+      run_to_end(t, R"({"temperature": "30 °C", "soak": 0}, {"checkpoint": "capacity"}, )" + cycling(30) +
+                        R"(, {"temperature": "12 °C", "soak": "1 h"}, )" + cycling(5, 100));
   const Json events = t.table("events", id);
   const Json alarms = with(events, "kind", "estimators_disagree");
   REQUIRE(alarms.size() == 1);
