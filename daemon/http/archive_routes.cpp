@@ -74,7 +74,8 @@ void add_archive_routes(Api& api) {
            "Restore the archive that is the body, as a new run",
            [&](const Call& call) { return restore(bench, call); },
            {},
-           201});
+           201,
+           /*takes_file=*/true});
   api.add({"DELETE",
            "/runs/{id}",
            "Delete a run that is over, for good; confirm repeats its id",

@@ -44,14 +44,14 @@ TEST_CASE("a disagreement raises one alarm, and brings a checkpoint forward if t
                                          : R"({"disagreement_pct": 1})"));
   // In the cold the cell takes less charge, which the charge-based estimators have never seen.
   const int64_t id =
-      run_to_end(t, R"({"temperature": "30 °C", "soak": 0}, {"checkpoint": "capacity"}, )" + cycling(30) +
-                        R"(, {"temperature": "12 °C", "soak": "1 h"}, )" + cycling(5, 100));
+      run_to_end(t, R"({"temperature": "30 °C", "soak": 0}, {"checkpoint": "capacity"}, )" + cycling(46, 10) +
+                        R"(, {"temperature": "12 °C", "soak": "1 h"}, )" + cycling(3, 100));
   const Json events = t.table("events", id);
   const Json alarms = with(events, "kind", "estimators_disagree");
   REQUIRE(alarms.size() == 1);
   CHECK(alarms[0]["severity"] == "alarm");
-  CHECK_THAT(alarms[0]["message"].get<std::string>(), Says("in cycle 3"));
-  CHECK(t.table("checkpoints", id).size() == (takes_checkpoint ? 8 : 7));
+  CHECK_THAT(alarms[0]["message"].get<std::string>(), Says("in cycle 4"));
+  CHECK(t.table("checkpoints", id).size() == (takes_checkpoint ? 6 : 5));
   CHECK(with(events, "kind", "checkpoint_requested").size() == (takes_checkpoint ? 1 : 0));
 }
 
