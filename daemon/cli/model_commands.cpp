@@ -72,7 +72,8 @@ std::map<int64_t, CyclePrediction> predict_cycles(const TrainedModel& model, con
       unanswered[prediction.note.substr(0, prediction.note.find("; outside"))].push_back(observation.cycle);
       continue;
     }
-    CyclePrediction& kept = cycles.try_emplace(observation.cycle, observation.time_s, prediction).first->second;
+    CyclePrediction& kept =
+        cycles.try_emplace(observation.cycle, CyclePrediction{observation.time_s, prediction}).first->second;
     if (!(prediction.deviation > kept.prediction.deviation)) kept = {observation.time_s, prediction};
   }
   for (const auto& [reason, where] : unanswered) {

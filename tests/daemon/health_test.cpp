@@ -20,12 +20,15 @@ std::string cycling(int cycles, int checkpoint_every = 5) {
          std::to_string(checkpoint_every) + R"(, "steps": [{"checkpoint": "capacity"}]}]})";
 }
 
-int64_t run_to_end(TestBench& t, const std::string& steps) {
+int64_t start(TestBench& t, const std::string& steps) {
   const int64_t id = t.start("a", steps, R"("record_period_s": 5,)");
   t.pass(100);
+  return id;
+}
+
+void finish(TestBench& t) {
   t.executor.run_until(1e8, [&] { return t.status("a").runs.empty(); });
   t.pass(200);
-  return id;
 }
 
 Json with(const Json& rows, const char* key, const std::string& value) {
@@ -38,26 +41,33 @@ Json with(const Json& rows, const char* key, const std::string& value) {
 
 }  // namespace
 
-TEST_CASE("a disagreement raises one alarm, and brings a checkpoint forward if the rack says so") {
+TEST_CASE("a sudden fade raises one alarm, and brings a checkpoint forward if the rack says so") {
   const bool takes_checkpoint = GENERATE(false, true);
-  TestBench t(rack_with(takes_checkpoint ? R"({"checkpoint_on_disagreement": true, "disagreement_pct": 1})"
-                                         : R"({"disagreement_pct": 1})"));
-  // In the cold the cell takes less charge, which the charge-based estimators have never seen.
-  const int64_t id =
-      run_to_end(t, R"({"temperature": "30 °C", "soak": 0}, {"checkpoint": "capacity"}, )" + cycling(46, 10) +
-                        R"(, {"temperature": "12 °C", "soak": "1 h"}, )" + cycling(3, 100));
+  TestBench t(rack_with(takes_checkpoint ? R"({"checkpoint_on_disagreement": true})" : "{}"));
+  const int64_t id = start(t, R"({"checkpoint": "capacity"}, )" + cycling(30, 10) + "," + cycling(18, 100));
+  while (t.status("a").step.cycle < 38) t.pass(600);
+  CHECK(with(t.table("events", id), "kind", "estimators_disagree").empty());
+  CellModel& cell = t.world.slots["a"].cell.value();
+  CellModel::State state = cell.state();
+  state.aging.cycling_sum += 0.05;
+  cell.restore(state);
+  finish(t);
+
   const Json events = t.table("events", id);
   const Json alarms = with(events, "kind", "estimators_disagree");
   REQUIRE(alarms.size() == 1);
   CHECK(alarms[0]["severity"] == "alarm");
-  CHECK_THAT(alarms[0]["message"].get<std::string>(), Says("in cycle 4"));
-  CHECK(t.table("checkpoints", id).size() == (takes_checkpoint ? 6 : 5));
+  CHECK_THAT(alarms[0]["message"].get<std::string>(), Says("points below"));
+  CHECK(t.table("checkpoints", id).size() == (takes_checkpoint ? 5 : 4));
   CHECK(with(events, "kind", "checkpoint_requested").size() == (takes_checkpoint ? 1 : 0));
+  const Json health = t.store.read([&](Database& database) { return describe_health(database, id); });
+  CHECK(health["now"]["soh_pct"].get<double>() < t.table("checkpoints", id)[3]["soh_pct"].get<double>() - 5);
 }
 
 TEST_CASE("a model from one run serves the next, but never the past that it was trained on") {
   TestBench t(rack_with("{}"));
-  const int64_t first = run_to_end(t, R"({"checkpoint": "capacity"}, )" + cycling(20));
+  const int64_t first = start(t, R"({"checkpoint": "capacity"}, )" + cycling(20));
+  finish(t);
   t.bench.trainer().submit(parse_document(R"({"estimator": "charge-curve", "runs": [1]})", "request"));
   const auto count = [&](const char* sql) {
     return t.store.read([&](Database& database) { return database.integer(sql); });
@@ -77,7 +87,8 @@ TEST_CASE("a model from one run serves the next, but never the past that it was 
     CHECK(health["remaining_days"]["value"] > 0);
   });
 
-  const int64_t second = run_to_end(t, R"("Discharge at 2C until 2.5 V", )" + cycling(3));
+  const int64_t second = start(t, R"("Discharge at 2C until 2.5 V", )" + cycling(3));
+  finish(t);
   const Json estimates = with(t.table("estimates", second), "estimator", "charge-curve");
   REQUIRE(estimates.size() == 3);
   CHECK(estimates[2]["details"]["self_taught"] == false);
