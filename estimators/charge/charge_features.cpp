@@ -36,8 +36,8 @@ std::vector<double> running_integral(std::span<const double> xs, std::span<const
 
 std::vector<double> running_maximum(std::span<const double> values, double sign) {
   std::vector<double> highest;
-  for (const double value : values)
-    highest.push_back(std::max(sign * value, highest.empty() ? -kUnlimited : highest.back()));
+  double so_far = -kUnlimited;
+  for (const double value : values) highest.push_back(so_far = std::max(so_far, sign * value));
   return highest;
 }
 
