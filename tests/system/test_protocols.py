@@ -20,7 +20,8 @@ def test_the_dwt_campaign_fades_and_is_scored(tmp_path):
     assert (run["state"], run["cycles"], run["source"]) == ("completed", 300, "simulated")
     assert [(c["kind"], c["cycle"]) for c in run["checkpoints"]] == [("capacity", n) for n in range(0, 301, 30)]
     assert 0.15 < 1 - run["checkpoints"][-1]["capacity_ah"] / run["checkpoints"][0]["capacity_ah"] < 0.30
-    assert {score["estimator"]: score["count"] for score in run["validation"]["scores"]} == {"dwt": 10, "dwt_fixed": 10}
+    assert {score["estimator"]: score["count"] for score in run["validation"]["scores"]} == {
+        "dwt": 10, "dwt_fixed": 10, "fused": 10, "charge-curve": 9, "cnn-wnn-wlstm": 9, "indicators-elm": 8}
 
 
 @pytest.mark.long
