@@ -72,7 +72,8 @@ std::string_view ByteReader::unpack() {
     const int status = inflate(&stream, Z_NO_FLUSH);
     unused_.remove_prefix(unused_.size() - stream.avail_in);
     inside_member_ = status != Z_STREAM_END;
-    if (status == Z_BUF_ERROR) throw InputError({input_.name}, "the gzip data is cut off", "Copy the whole file again.");
+    if (status == Z_BUF_ERROR)
+      throw InputError({input_.name}, "the gzip data is cut off", "Copy the whole file again.");
     if (inside_member_ && status != Z_OK)
       throw InputError({input_.name}, "the gzip data is damaged", "Copy the file again.");
   }

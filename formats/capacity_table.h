@@ -22,7 +22,6 @@ struct ReferenceCapacity {
 };
 
 /// The rows in the file's order, at least one. Throws InputError. What was skipped or assumed goes to `warnings`.
-std::vector<ReferenceCapacity> read_capacity_table(const InputFile& file,
-                                                   std::vector<std::string>* warnings = nullptr);
+std::vector<ReferenceCapacity> read_capacity_table(const InputFile& file, std::vector<std::string>* warnings = nullptr);
 
 }  // namespace cellbench

@@ -36,7 +36,8 @@ class CurrentSign {
   double lowest_a_ = 0;
   StatedFlow flow_before_ = StatedFlow::unstated;
   std::optional<int64_t> step_before_;
-  RepeatedWarning unstated_{"the current has no sign, and nothing says which way it flows here; it is read as a charge"};
+  RepeatedWarning unstated_{
+      "the current has no sign, and nothing says which way it flows here; it is read as a charge"};
 };
 
 }  // namespace cellbench

@@ -13,7 +13,8 @@ class FieldSplitter {
  public:
   enum class Outcome { ok, open_quote, text_after_quote, too_many_fields };
 
-  /// A blank as the separator stands for any run of blanks. The fields are valid while `record` is, and until the next call.
+  /// A blank as the separator stands for any run of blanks. The fields are valid while `record` is, and until the next
+  /// call.
   Outcome split(std::string_view record, char separator);
   const std::vector<std::string_view>& fields() const { return fields_; }
 

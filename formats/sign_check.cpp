@@ -24,7 +24,8 @@ void SignCheck::add(const SeriesRow& row, long line) {
   lowest_a_ = std::min(lowest_a_, sample.current_a);
   // Against this current, all before was noise.
   if (largest_a_ > 100 * largest_counted_a_) {
-    agreeing_edges_ = contrary_edges_ = contrary_edge_line_ = agreeing_stretches_ = contrary_stretches_ = contrary_line_ = 0;
+    agreeing_edges_ = contrary_edges_ = contrary_edge_line_ = agreeing_stretches_ = contrary_stretches_ =
+        contrary_line_ = 0;
     largest_counted_a_ = largest_a_;
   }
   count_edge(sample, line);
@@ -36,7 +37,9 @@ void SignCheck::add(const SeriesRow& row, long line) {
 void SignCheck::count_edge(const Sample& sample, long line) {
   const double change_a = sample.current_a - before_.current_a;
   const double change_v = sample.voltage_v - before_.voltage_v;
-  if (!(std::abs(change_a) > kEdgeShare * largest_a_) || std::abs(change_v) < kClearEdgeV || sample.time_s - before_.time_s > kLongestEdgeS) return;
+  if (!(std::abs(change_a) > kEdgeShare * largest_a_) || std::abs(change_v) < kClearEdgeV ||
+      sample.time_s - before_.time_s > kLongestEdgeS)
+    return;
   if (change_a * change_v > 0) {
     ++agreeing_edges_;
   } else if (contrary_edges_++ == 0) {
@@ -57,7 +60,8 @@ void SignCheck::follow_stretch(const SeriesRow& row, long line) {
   }
   stretch_start_a_ = std::max(stretch_start_a_, std::abs(sample.current_a));
   const double drift_v = sign * (sample.voltage_v - stretch_start_v_);
-  if (stretch_counted_ || std::abs(drift_v) < std::max(kClearDriftV, kClearDriftShare * std::abs(stretch_start_v_))) return;
+  if (stretch_counted_ || std::abs(drift_v) < std::max(kClearDriftV, kClearDriftShare * std::abs(stretch_start_v_)))
+    return;
   stretch_counted_ = true;
   if (drift_v > 0) {
     ++agreeing_stretches_;
@@ -72,12 +76,14 @@ std::optional<Problem> SignCheck::doubt(Place column) const {
   const long agreeing = agreeing_edges_ + agreeing_stretches_;
   const long contrary = contrary_edges_ + contrary_stretches_;
   // Without a sign, the charges agree and only the discharges do not.
-  if (contrary == 0 || (!lacks_sign() && (has_negative() ? contrary <= 2 * agreeing : 3 * contrary < agreeing))) return std::nullopt;
+  if (contrary == 0 || (!lacks_sign() && (has_negative() ? contrary <= 2 * agreeing : 3 * contrary < agreeing)))
+    return std::nullopt;
   column.line = contrary_line_ > 0 ? contrary_line_ : contrary_edge_line_;
-  return Problem{std::move(column),
-                 has_negative() ? "the voltage moves against the current, as if positive current discharged the cell"
-                                : "the voltage falls under a current that is never negative, so its sign is reversed or missing",
-                 "Give --positive discharge, or --positive mode with --mode-column; --positive charge if the sign is right."};
+  return Problem{
+      std::move(column),
+      has_negative() ? "the voltage moves against the current, as if positive current discharged the cell"
+                     : "the voltage falls under a current that is never negative, so its sign is reversed or missing",
+      "Give --positive discharge, or --positive mode with --mode-column; --positive charge if the sign is right."};
 }
 
 }  // namespace cellbench

@@ -21,7 +21,9 @@ using Sweep = std::vector<Row>;
 
 bool rises(const Sweep& sweep) { return sweep.back().point.frequency_hz > sweep.front().point.frequency_hz; }
 
-bool soc_steps(const Row& before, const Row& row) { return std::abs(row.soc_pct - before.soc_pct) >= kSocStepBetweenSweepsPct; }
+bool soc_steps(const Row& before, const Row& row) {
+  return std::abs(row.soc_pct - before.soc_pct) >= kSocStepBetweenSweepsPct;
+}
 
 /// A sweep ends where the frequency turns back or the state of charge steps.
 std::vector<Sweep> split_sweeps(const std::vector<Row>& rows, const std::string& path, RepeatedWarning* repeated) {

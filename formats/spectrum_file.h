@@ -19,6 +19,7 @@ struct LabSpectrum {
 
 /// The sweeps in a spectrum file of any supported kind, in the file's order; at least one. Throws InputError.
 /// Without a `report`, a row that would be skipped is an error.
-std::vector<LabSpectrum> read_spectrum_file(const InputFile& file, const ReadOptions& options = {}, FileReport* report = nullptr);
+std::vector<LabSpectrum> read_spectrum_file(const InputFile& file, const ReadOptions& options = {},
+                                            FileReport* report = nullptr);
 
 }  // namespace cellbench

@@ -20,14 +20,14 @@ struct ColumnSpec {
   /// An empty name fits a label that is only a unit, such as "Amps".
   std::vector<std::string_view> names;
   bool required = false;
-  std::string_view role;  ///< Names its flag, if it has one: "time" for --time-column.
+  std::string_view role;       ///< Names its flag, if it has one: "time" for --time-column.
   std::string_view unit_role;  ///< The same for --time-unit.
-  bool or_another = false;  ///< Required, unless another column marked so is there.
+  bool or_another = false;     ///< Required, unless another column marked so is there.
   /// Its label is never a reason to refuse a file: of two that fit the first counts, and other units are passed over.
   bool tolerant = false;
-  std::string_view customary_unit;  ///< What the file's writer is known to mean where the label names no unit.
-  std::string given_label;  ///< The user's word, which replaces `names`.
-  std::optional<size_t> given_position;  ///< Replaces both.
+  std::string_view customary_unit;         ///< What the file's writer is known to mean where the label names no unit.
+  std::string given_label;                 ///< The user's word, which replaces `names`.
+  std::optional<size_t> given_position;    ///< Replaces both.
   const ColumnUnit* given_unit = nullptr;  ///< The user's word, which wins over the file's.
 
   bool is_given() const { return given_position || !given_label.empty(); }
@@ -47,7 +47,7 @@ struct TableHeader {
   size_t width = 0;             ///< Up to the last label that is not empty.
   size_t found = 0;
   size_t nearly_found = 0;  ///< Known names with an unknown ending.
-  size_t lacking = 0;  ///< Required columns that are not even nearly found.
+  size_t lacking = 0;       ///< Required columns that are not even nearly found.
   bool complete = false;    ///< It has every required column, and at least two in all.
   std::vector<Problem> problems;
   std::vector<Problem> warnings;

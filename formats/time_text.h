@@ -19,7 +19,7 @@ enum class DateOrder { dmy, mdy, ymd };
 /// A date and a time of day, before it is known which number is the day.
 struct DateStamp {
   std::array<int, 3> parts = {};
-  bool is_plain = false;  ///< Its spelling shows the order, and `parts` are year, month and day.
+  bool is_plain = false;                 ///< Its spelling shows the order, and `parts` are year, month and day.
   std::optional<DateOrder> usual_order;  ///< Where people write dates in this style.
   double time_of_day_s = 0;
   double resolution_s = 86400;

@@ -8,9 +8,10 @@ namespace {
 
 double interpolated_soh(const MeasuredHealth& before, const MeasuredHealth& after, const Observation& observation) {
   // Calendar aging has no cycles to count.
-  const double share = after.cycle > before.cycle ? static_cast<double>(observation.cycle - before.cycle) /
-                                                        static_cast<double>(after.cycle - before.cycle)
-                                                  : (observation.time_s - before.time_s) / (after.time_s - before.time_s);
+  const double share =
+      after.cycle > before.cycle
+          ? static_cast<double>(observation.cycle - before.cycle) / static_cast<double>(after.cycle - before.cycle)
+          : (observation.time_s - before.time_s) / (after.time_s - before.time_s);
   return std::lerp(before.soh, after.soh, std::clamp(share, 0.0, 1.0));
 }
 

@@ -37,7 +37,8 @@ std::span<const float> network_input(const Architecture& architecture, const Obs
     throw std::invalid_argument("an observation is not the network's");
   }
   const std::span values(observation.values);
-  return architecture.convolutions ? values.first(kPixels) : values.subspan(kPixels + ChargeFacts::kConstantCurrentAt, 1);
+  return architecture.convolutions ? values.first(kPixels)
+                                   : values.subspan(kPixels + ChargeFacts::kConstantCurrentAt, 1);
 }
 
 NetworkScaling NetworkScaling::fit(const Architecture& architecture, std::span<const CellHistory> cells) {

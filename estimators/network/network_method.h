@@ -1,4 +1,5 @@
-// `cnn-wnn-wlstm`: Yao, Song and Xie (2024), "State of health estimation of lithium-ion battery based on CNN-WNN-WLSTM".
+// `cnn-wnn-wlstm`: Yao, Song and Xie (2024), "State of health estimation of lithium-ion battery based on
+// CNN-WNN-WLSTM".
 #pragma once
 
 #include "estimators/learned/method.h"

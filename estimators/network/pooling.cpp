@@ -50,7 +50,8 @@ void unpool(const Pooling pooling, const float* out_slope, const uint8_t* winner
         // Above or left of the map, these wrap around and fail the same test as beyond it.
         const size_t top = row - corner / 2;
         const size_t left = column - corner % 2;
-        if (top % Stride != 0 || left % Stride != 0 || top / Stride >= out_rows || left / Stride >= out_columns) continue;
+        if (top % Stride != 0 || left % Stride != 0 || top / Stride >= out_rows || left / Stride >= out_columns)
+          continue;
         const size_t at = (top / Stride * out_columns + left / Stride) * kFilters;
         add_where_won(out_slope + at, winners + at, static_cast<int>(corner), sum.data());
       }

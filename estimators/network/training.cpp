@@ -28,7 +28,8 @@ std::vector<Example> examples_of(std::span<const CellHistory> cells) {
   std::vector<Example> examples;
   for (const CellHistory& cell : cells) {
     for (size_t i = 0; i < cell.labels.size(); ++i) {
-      if (std::isfinite(cell.labels[i].soh)) examples.push_back({std::span(cell.observations).first(i + 1), cell.labels[i].soh});
+      if (std::isfinite(cell.labels[i].soh))
+        examples.push_back({std::span(cell.observations).first(i + 1), cell.labels[i].soh});
     }
   }
   return examples;
@@ -53,7 +54,9 @@ class Trainer {
     const size_t at_once = std::max<size_t>(1, kChargesAtOnce / network_.steps());
     double rmse = kUnknown;
     for (size_t epoch = 0; epoch < epochs; ++epoch) {
-      const auto done = [&](size_t at) { return static_cast<double>(epoch * count + at) / static_cast<double>(epochs * count); };
+      const auto done = [&](size_t at) {
+        return static_cast<double>(epoch * count + at) / static_cast<double>(epochs * count);
+      };
       std::string status = fmt::format("epoch {} of {}", epoch + 1, epochs);
       if (epoch > 0) status += fmt::format(", training error {:.2f} points", 100 * rmse);
       for (size_t i = count; i > 1; --i) std::swap(examples[i - 1], examples[random_.next() % i]);
@@ -94,7 +97,8 @@ class Trainer {
           std::copy(input.begin(), input.end(), out.begin());
         }
       }
-      targets_.push_back(static_cast<float>((variation.soh(example.soh, facts) - scaling_.label_mean) / scaling_.label_spread));
+      targets_.push_back(
+          static_cast<float>((variation.soh(example.soh, facts) - scaling_.label_mean) / scaling_.label_spread));
     }
     scaling_.apply(inputs_);
     const auto count = static_cast<float>(batch);

@@ -98,7 +98,8 @@ void WinogradConvolution::set_kernel(const float* kernel) {
   kernel_.resize(kPoints * kKernelRow);
   inputs_.resize(kPoints * kPlane);
   outputs_.resize(kPoints * kPlane);
-  run_widest([&] { mix_rows<KernelTransform, Way::kForward, kKernelRow>(kernel, kKernelRow, kernel_.data(), kKernelRow); });
+  run_widest(
+      [&] { mix_rows<KernelTransform, Way::kForward, kKernelRow>(kernel, kKernelRow, kernel_.data(), kKernelRow); });
 }
 
 void WinogradConvolution::forward(const float* in, float* out) {
