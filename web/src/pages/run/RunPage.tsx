@@ -7,11 +7,11 @@ import { sentence } from '../../format';
 import { LIVE_PERIOD_MS, usePoll } from '../../hooks/usePoll';
 import { type Rack, staleAfter_s } from '../../hooks/useRack';
 import { RACK_HREF } from '../../hooks/useRoute';
-import { CheckpointTable } from './CheckpointTable';
-import { HealthPlot } from './HealthPlot';
-import { loadHealth } from './health';
+import { CheckpointTable } from '../health/CheckpointTable';
+import { HealthPlot } from '../health/HealthPlot';
+import { loadHealth } from '../health/health';
 import { isOver, RunHeader } from './RunHeader';
-import { ScoreTable } from './ScoreTable';
+import { ScoreTable } from '../health/ScoreTable';
 import { SignalsPanel } from './SignalsPanel';
 
 const HEALTH_PERIOD_MS = 8000;
