@@ -7,10 +7,10 @@
 
 namespace cellbench {
 
-Alerter::Alerter(std::string target, AlertSettings settings, std::string rack_name, Store& store, Journal& journal,
+Alerter::Alerter(std::string target, AlertBoard& board, std::string rack_name, Store& store, Journal& journal,
                  const Clock& clock, const std::atomic<bool>& stopping)
     : target_(std::move(target)),
-      settings_(std::move(settings)),
+      board_(board),
       rack_name_(std::move(rack_name)),
       store_(store),
       journal_(journal),
@@ -24,10 +24,11 @@ std::string Alerter::deliver(Json alarm) const {
   const double utc_s = alarm.at("utc_s");
   alarm["rack"] = rack_name_;
   alarm["text"] = text;
-  if (target_ == "webhook") return send_http(settings_.webhook_url, to_text(alarm), {}, &stopping_).error;
+  const AlertSettings settings = board_.settings();
+  if (target_ == "webhook") return send_http({settings.webhook_url, to_text(alarm)}, &stopping_).error;
   const std::string subject = fmt::format("[cellbench] {}: {}", headline, alarm.at("kind").get<std::string>());
   const std::string run = alarm.value("run_id", 0) != 0 ? fmt::format("Run {}\n", alarm["run_id"].get<int64_t>()) : "";
-  return send_mail(settings_, subject, fmt::format("{}\n\n{}\n{}", text, format_utc(utc_s), run), utc_s, &stopping_)
+  return send_mail(settings, subject, fmt::format("{}\n\n{}\n{}", text, format_utc(utc_s), run), utc_s, &stopping_)
       .error;
 }
 
@@ -69,6 +70,7 @@ double Alerter::tick(double now_s) {
     // The store's trouble is reported by the next tick.
     return now_s + 1;
   }
+  board_.note_attempt(target_, error, clock_.utc_s());
   if (!error.empty() && !failing_ && !stopping_) {
     journal_.log({"alert_failed", fmt::format("an alert could not be sent by {}: {}. Still trying", target_, error),
                   Severity::warning});
@@ -83,7 +85,7 @@ double Alerter::tick(double now_s) {
 }
 
 double Heartbeat::tick(double now_s) {
-  if (is_healthy_()) send_http(settings_.heartbeat_url, {}, {}, &stopping_);
+  if (is_healthy_()) send_http({settings_.heartbeat_url}, &stopping_);
   return now_s + settings_.heartbeat_period_s;
 }
 

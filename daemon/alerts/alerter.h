@@ -1,6 +1,6 @@
 #pragma once
 
-#include "daemon/alerts/settings.h"
+#include "daemon/alerts/board.h"
 #include "daemon/runtime/backoff.h"
 #include "daemon/store/journal.h"
 
@@ -10,7 +10,7 @@ namespace cellbench {
 /// between sending and noting it, one is sent twice; its id tells.
 class Alerter final : public Task {
  public:
-  Alerter(std::string target, AlertSettings settings, std::string rack_name, Store& store, Journal& journal,
+  Alerter(std::string target, AlertBoard& board, std::string rack_name, Store& store, Journal& journal,
           const Clock& clock, const std::atomic<bool>& stopping);
 
   double tick(double now_s) override;
@@ -22,7 +22,7 @@ class Alerter final : public Task {
   bool send_next(std::string& error);
 
   std::string target_;
-  AlertSettings settings_;
+  AlertBoard& board_;
   std::string rack_name_;
   Store& store_;
   Journal& journal_;

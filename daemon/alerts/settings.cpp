@@ -8,6 +8,9 @@
 namespace cellbench {
 namespace {
 
+/// As many as SMTP promises to take.
+constexpr size_t kMostRecipients = 100;
+
 /// Nothing that could end a header line, or start another, is let through.
 std::string single_word(const Node& node, const char* what) {
   std::string text(trim(node.as_text()));
@@ -34,9 +37,7 @@ void read_mail(const Node& node, AlertSettings& settings) {
   Fields fields(node);
   settings.mail_server = url(fields.required("server"), "smtp");
   settings.mail_from = mailbox(fields.required("from"));
-  const Node& to = fields.required("to");
-  for (const Node& one : to.is_list() ? to.children : std::vector<Node>{to}) settings.mail_to.push_back(mailbox(one));
-  if (settings.mail_to.empty()) to.fail("the list is empty");
+  settings.mail_to = read_recipients(fields.required("to"));
   settings.mail_user = fields.text("user");
   settings.mail_password_file = fields.text("password_file");
   settings.mail_requires_tls = fields.flag("require_tls", true);
@@ -44,6 +45,15 @@ void read_mail(const Node& node, AlertSettings& settings) {
 }
 
 }  // namespace
+
+std::vector<std::string> read_recipients(const Node& node) {
+  std::vector<std::string> recipients;
+  for (const Node& one : node.is_list() ? node.children : std::vector<Node>{node}) recipients.push_back(mailbox(one));
+  if (recipients.empty()) node.fail("the list is empty");
+  if (recipients.size() > kMostRecipients)
+    node.fail("the list has more than " + std::to_string(kMostRecipients) + " addresses");
+  return recipients;
+}
 
 std::vector<std::string> AlertSettings::targets() const {
   std::vector<std::string> names;

@@ -25,5 +25,7 @@ struct AlertSettings {
 };
 
 AlertSettings read_alert_settings(const Node& node);
+/// One e-mail address, or a list.
+std::vector<std::string> read_recipients(const Node& node);
 
 }  // namespace cellbench

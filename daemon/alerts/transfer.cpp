@@ -12,24 +12,24 @@
 namespace cellbench {
 namespace {
 
-constexpr long kTimeoutS = 15;
-constexpr size_t kLongestReply = 65536;
-
 class Transfer {
  public:
-  Transfer(const std::string& url, const char* protocols, const std::atomic<bool>* cancelled) {
+  Transfer(HttpExchange exchange, const char* protocols, const std::atomic<bool>* cancelled)
+      : exchange_(std::move(exchange)) {
     static const CURLcode initialised = curl_global_init(CURL_GLOBAL_DEFAULT);
     if (initialised == CURLE_OK) handle_.reset(curl_easy_init());
-    set(CURLOPT_URL, url.c_str());
+    set(CURLOPT_URL, exchange_.url.c_str());
     set(CURLOPT_PROTOCOLS_STR, protocols);
-    set(CURLOPT_TIMEOUT, kTimeoutS);
+    set(CURLOPT_TIMEOUT, exchange_.on_piece ? 0 : exchange_.patience_s);
+    set(CURLOPT_CONNECTTIMEOUT, exchange_.patience_s);
+    set(CURLOPT_LOW_SPEED_TIME, exchange_.patience_s);
+    set(CURLOPT_LOW_SPEED_LIMIT, 1L);
     set(CURLOPT_NOSIGNAL, 1L);
     set(CURLOPT_NOPROXY, "localhost,127.0.0.1,::1");
-    set(CURLOPT_WRITEDATA, &result_.body);
+    set(CURLOPT_WRITEDATA, this);
     set(
-        CURLOPT_WRITEFUNCTION, +[](char* data, size_t size, size_t count, std::string* body) {
-          if (body->size() < kLongestReply) body->append(data, size * count);
-          return size * count;
+        CURLOPT_WRITEFUNCTION, +[](char* data, size_t size, size_t count, Transfer* self) {
+          return self->take({data, size * count}) ? size * count : 0;
         });
     if (cancelled == nullptr) return;
     set(CURLOPT_NOPROGRESS, 0L);
@@ -51,17 +51,31 @@ class Transfer {
 
   TransferResult perform() {
     const CURLcode code = curl_easy_perform(handle_.get());
-    long status = 0;
-    curl_easy_getinfo(handle_.get(), CURLINFO_RESPONSE_CODE, &status);
+    if (thrown_) std::rethrow_exception(thrown_);
+    curl_easy_getinfo(handle_.get(), CURLINFO_RESPONSE_CODE, &result_.status);
     if (code != CURLE_OK) {
       result_.error = curl_easy_strerror(code);
-    } else if (status >= 300) {
-      result_.error = fmt::format("the server answered {}", status);
+    } else if (result_.status >= 300) {
+      result_.error = fmt::format("the server answered {}", result_.status);
     }
     return result_;
   }
 
  private:
+  bool take(std::string_view piece) {
+    curl_easy_getinfo(handle_.get(), CURLINFO_RESPONSE_CODE, &result_.status);
+    try {
+      if (exchange_.on_piece && result_.status < 300) return exchange_.on_piece(piece);
+      if (result_.body.size() < exchange_.longest_reply) result_.body += piece;
+    } catch (...) {
+      // It must not pass through libcurl.
+      thrown_ = std::current_exception();
+    }
+    return !thrown_;
+  }
+
+  HttpExchange exchange_;
+  std::exception_ptr thrown_;
   std::unique_ptr<CURL, decltype(&curl_easy_cleanup)> handle_{nullptr, curl_easy_cleanup};
   std::unique_ptr<curl_slist, decltype(&curl_slist_free_all)> list_{nullptr, curl_slist_free_all};
   TransferResult result_;
@@ -94,22 +108,26 @@ std::string compose(const AlertSettings& settings, std::string_view subject, std
 
 }  // namespace
 
-TransferResult send_http(const std::string& url, const std::string& json, const std::string& bearer_token,
-                         const std::atomic<bool>* cancelled) {
-  Transfer transfer(url, "http,https", cancelled);
-  std::vector<std::string> headers;
-  if (!bearer_token.empty()) headers.push_back("Authorization: Bearer " + bearer_token);
-  if (!json.empty()) {
+TransferResult send_http(const HttpExchange& exchange, const std::atomic<bool>* cancelled) {
+  Transfer transfer(exchange, "http,https", cancelled);
+  std::vector<std::string> headers = exchange.headers;
+  if (!exchange.json.empty()) {
     headers.emplace_back("Content-Type: application/json");
-    transfer.set(CURLOPT_POSTFIELDS, json.c_str());
+    transfer.set(CURLOPT_POSTFIELDS, exchange.json.c_str());
   }
   transfer.set_list(CURLOPT_HTTPHEADER, headers);
+  if (!exchange.ca_file.empty()) transfer.set(CURLOPT_CAINFO, exchange.ca_file.c_str());
+  if (!exchange.public_key_file.empty()) {
+    transfer.set(CURLOPT_PINNEDPUBLICKEY, exchange.public_key_file.c_str());
+    transfer.set(CURLOPT_SSL_VERIFYPEER, 0L);
+    transfer.set(CURLOPT_SSL_VERIFYHOST, 0L);
+  }
   return transfer.perform();
 }
 
 TransferResult send_mail(const AlertSettings& settings, const std::string& subject, const std::string& text,
                          double utc_s, const std::atomic<bool>* cancelled) {
-  Transfer transfer(settings.mail_server, "smtp,smtps", cancelled);
+  Transfer transfer({settings.mail_server}, "smtp,smtps", cancelled);
   std::string password;
   if (!settings.mail_password_file.empty() && !std::getline(std::ifstream(settings.mail_password_file), password)) {
     return {"cannot read " + settings.mail_password_file};

@@ -169,11 +169,12 @@ int64_t Bench::submit(RunRequest request, Done done) {
                        fmt::format("this cell is on {}, in run {}", elsewhere.text(1), elsewhere.integer(0)));
     }
     row.id = create_run(database, row);
+    if (request.also_write) request.also_write(database, row.id);
     add_protocol_version(database, row.id,
                          copy_protocol(request.protocol, request.environment, *program, row.created_utc_s));
     write_batch(database, {.run_id = row.id,
                            .source = row.channel,
-                           .events = {{{"queued", "queued by an operator"}, row.created_utc_s}}});
+                           .events = {{{"queued", "queued by " + request.asker}, row.created_utc_s}}});
   });
   channel.post({.kind = Command::Kind::enqueue,
                 .run = std::make_shared<ActiveRun>(row, std::move(program), "", clock_),
@@ -198,10 +199,10 @@ void Bench::command(Command command) {
   Channel* channel = stranded_.contains(row.id) ? nullptr : rack_.find(row.channel);
   if (channel != nullptr) return channel->post(std::move(command));
   if (!stops) return command.done(row.progress.reason);
-  set_aside(row, RunState::stopped, {"stopped", "stopped by an operator"}, std::move(command.done));
+  set_aside(row, RunState::stopped, {"stopped", "stopped by " + command.asker}, std::move(command.done));
 }
 
-void Bench::amend(int64_t run_id, const Node* protocol, const Node* parameters, Done done) {
+void Bench::amend(int64_t run_id, const Node* protocol, const Node* parameters, Done done, const std::string& asker) {
   const RunRow row = existing_run(run_id);
   if (is_over(row.progress.state)) return done(fmt::format("the run has {}", name_of(row.progress.state)));
   const ProtocolVersion old =
@@ -218,17 +219,17 @@ void Bench::amend(int64_t run_id, const Node* protocol, const Node* parameters, 
   ProtocolVersion version = copy_protocol(document, environment, *program, clock_.utc_s());
   command({.kind = Command::Kind::amend,
            .run_id = run_id,
-           .argument = "an operator " + join(changes, " and "),
+           .argument = asker + " " + join(changes, " and "),
            .program = std::move(program),
            .version = std::move(version),
            .done = std::move(done)});
 }
 
-void Bench::emergency_stop(const Done& done) {
+void Bench::emergency_stop(const Done& done, const std::string& asker) {
   const auto remaining = std::make_shared<std::atomic<size_t>>(rack_.channels().size());
   for (Channel& channel : rack_.channels()) {
     channel.post({.kind = Command::Kind::trip,
-                  .fault = {"emergency_stop", "an operator pressed the emergency stop", true},
+                  .fault = {"emergency_stop", asker + " pressed the emergency stop", true},
                   .done = [remaining, done](const std::string&) {
                     if (--*remaining == 0 && done) done({});
                   }});

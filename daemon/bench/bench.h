@@ -13,6 +13,8 @@ struct RunRequest {
   std::string name;         ///< By default the protocol's.
   std::string cell_id;
   double start_at_utc_s = kUnknown;
+  std::string asker = kSomeOperator;
+  std::function<void(Database&, int64_t run_id)> also_write;  ///< In the transaction that stores the run.
 };
 
 /// The whole daemon but its doors: a rack, a store and the analysis, put together and restored from the last time.
@@ -38,8 +40,9 @@ class Bench {
   /// For the run that `command.run_id` names.
   void command(Command command);
   /// A new protocol, other values of parameters, or both. Call it again only after `done`.
-  void amend(int64_t run_id, const Node* protocol, const Node* parameters, Done done);
-  void emergency_stop(const Done& done);
+  void amend(int64_t run_id, const Node* protocol, const Node* parameters, Done done,
+             const std::string& asker = kSomeOperator);
+  void emergency_stop(const Done& done, const std::string& asker = kSomeOperator);
 
   /// Commits what is left, after the rack has been shut down. False if that failed.
   bool save_and_close();

@@ -9,11 +9,6 @@
 namespace cellbench {
 namespace {
 
-struct Listing {
-  const char* key;
-  const char* select;
-};
-
 constexpr Listing kRuns = {"id",
                            "id, name, channel, source, cell, cell_id, rated_ah, state, reason, cycles, duration_s, "
                            "sample_count, created_utc_s, start_at_utc_s, software_version FROM runs"};
@@ -81,6 +76,11 @@ Json describe(const ErrorSummary& error_ah, double rated_ah) {
 
 }  // namespace
 
+Json list_rows(Database& database, const Listing& listing, const char* filter, const std::string& value,
+               const Page& page) {
+  return list(database, listing, filter, value, page);
+}
+
 Json describe_run(Database& database, int64_t run_id) {
   const Json runs = list(database, kRuns, "id = ?1", run_id, {});
   return runs.empty() ? Json() : runs[0];
@@ -99,7 +99,9 @@ Json list_of_run(Database& database, const std::string& table, int64_t run_id, c
   return rows;
 }
 
-Json list_all_events(Database& database, const Page& page) { return list(database, kEvents, "?1", true, page); }
+Json list_all_events(Database& database, const Page& page, Severity least) {
+  return list(database, kEvents, "(severity != 'info') + (severity = 'alarm') >= ?1", static_cast<int>(least), page);
+}
 
 Json describe_validation(Database& database, int64_t run_id) {
   const double rated_ah = find_run(database, run_id).value().rated_ah;

@@ -24,7 +24,8 @@ struct Arguments {
   std::string cycle;
   std::string vehicle;
   std::string capacities;
-  std::string url;
+  std::string tls_cert;
+  std::string tls_key;
   std::string dbc;
   std::string out;
   std::string svg;
@@ -93,7 +94,6 @@ int estimate_dva_command(const Arguments& arguments);
 int probe_command(const Arguments& arguments);
 int emulate_command(const Arguments& arguments);
 int safe_off_command(const Arguments& arguments);
-int emergency_stop_command(const Arguments& arguments);
 
 int run_command_line(int argc, char** argv);
 

@@ -4,13 +4,12 @@
 #include "core/clock.h"
 #include "core/json.h"
 #include "core/text.h"
-#include "daemon/alerts/transfer.h"
 #include "daemon/analysis/attached_spectra.h"
 #include "daemon/analysis/file_description.h"
-#include "daemon/cli/front_door.h"
 #include "daemon/cli/inputs.h"
+#include "daemon/cli/remote.h"
+#include "daemon/store/store.h"
 #include "formats/csv_writer.h"
-#include "formats/text_file.h"
 
 namespace cellbench {
 namespace {
@@ -44,24 +43,17 @@ std::string as_plain_table(const std::vector<LabSpectrum>& spectra) {
 /// A running daemon is its folder's only writer.
 Json attach_through_daemon(const std::string& folder, const Attachment& attachment,
                            const std::vector<LabSpectrum>& spectra) {
-  const auto read_line = [&](const char* name) { return std::string(trim(read_text_file(folder + "/" + name, 4096))); };
-  std::string url = fmt::format("{}/api/v1/runs/{}/spectra?capacitive=negative&name=", read_line(FrontDoor::kUrlFile),
-                                attachment.run_id);
-  for (const char c : attachment.file_name) url += fmt::format("%{:02X}", static_cast<unsigned char>(c));
+  std::string path = fmt::format("/runs/{}/spectra?capacitive=negative&name={}", attachment.run_id,
+                                 Remote::escaped(attachment.file_name));
   for (const auto& [name, value] : {std::pair{"time_s", attachment.time_s},
                                     {"cycle", attachment.cycle},
                                     {"soc_pct", attachment.soc_pct},
                                     {"temperature_c", attachment.temperature_c}}) {
-    if (known(value)) append_csv_number(url += fmt::format("&{}=", name), value);
+    if (known(value)) append_csv_number(path += fmt::format("&{}=", name), value);
   }
-  const TransferResult reply = send_http(url, as_plain_table(spectra), read_line(Auth::kTokenFile));
-  Json body = Json::parse(reply.body, nullptr, false);
-  if (reply.error.empty()) {
-    body.erase("file");
-    return body;
-  }
-  if (body.is_object() && body.value("status", 500) < 500) throw InputError({}, body.value("detail", reply.error));
-  throw std::runtime_error("the daemon that holds the data folder did not confirm it: " + reply.error);
+  Json reply = Remote({.data = folder}).upload(path, as_plain_table(spectra));
+  reply.erase("file");
+  return reply;
 }
 
 Json attach_in_folder(const std::string& folder, const Attachment& attachment,
@@ -72,7 +64,7 @@ Json attach_in_folder(const std::string& folder, const Attachment& attachment,
   try {
     lock.emplace(folder);
   } catch (const InputError&) {
-    if (!std::filesystem::exists(existing.folder() / FrontDoor::kUrlFile)) throw;
+    if (!std::filesystem::exists(existing.folder() / Remote::kUrlFile)) throw;
     return attach_through_daemon(folder, attachment, spectra);
   }
   Json result;

@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include "daemon/alerts/board.h"
 #include "daemon/cli/front_door.h"
 #include "daemon/cli/inputs.h"
 #include "drivers/sim/world.h"
@@ -66,7 +67,8 @@ int demo_command(const Arguments& arguments) {
   bench.journal().set_commit_period_s(0.4 * arguments.speed);
 
   std::atomic<bool> stopping = false;
-  door.open(bench, {[&] { return bench.journal().obstacle().empty(); }, arguments.speed});
+  AlertBoard alerts(config.alerts, store);
+  door.open(bench, {[&] { return bench.journal().obstacle().empty(); }, &alerts, arguments.speed});
   fmt::print("Open {}/#token={}\n", door.url(), door.token());
   std::fflush(stdout);
   fmt::print(stderr, "Everything is simulated, at {:g} times real time. Ctrl-C ends it.\n", arguments.speed);

@@ -4,45 +4,65 @@
 
 #include <fstream>
 
+#include "daemon/cli/remote.h"
 #include "daemon/cli/stop_signals.h"
 
 namespace cellbench {
 
 FrontDoor::FrontDoor(const Arguments& arguments) : web_root_(arguments.web_root) {
   hold_stop_signals();
-  server_ = std::make_unique<HttpServer>(parse_address(arguments.listen, 8080, {"--listen"}));
-  if (!server_->is_loopback() && !arguments.insecure) {
-    throw InputError({"--listen"}, "beyond loopback, the token would travel unencrypted",
-                     "Listen on 127.0.0.1 behind a TLS proxy or an SSH tunnel, or give --insecure.");
+  if (!arguments.tls_cert.empty()) certificate_ = std::make_unique<Certificate>(arguments.tls_cert, arguments.tls_key);
+  server_ = std::make_unique<HttpServer>(parse_address(arguments.listen, 8080, {"--listen"}), certificate_.get());
+  if (!server_->is_loopback() && !certificate_ && !arguments.insecure) {
+    throw InputError({"--listen"}, "beyond loopback, passwords and tokens would travel unencrypted",
+                     "Give --tls-cert and --tls-key, listen on 127.0.0.1 behind a TLS proxy, or give --insecure.");
   }
 }
 
 FrontDoor::~FrontDoor() {
+  if (folder_.empty()) return;
   std::error_code ignored;
-  if (!url_file_.empty()) std::filesystem::remove(url_file_, ignored);
+  for (const char* name : {Remote::kUrlFile, Remote::kPublicKeyFile}) std::filesystem::remove(folder_ / name, ignored);
 }
 
 std::string FrontDoor::url() const {
   Address address = server_->address();
   if (address.host == "0.0.0.0") address.host = "127.0.0.1";
   if (address.host == "::") address.host = "::1";
-  return "http://" + address.text();
+  return (certificate_ ? "https://" : "http://") + address.text();
+}
+
+void FrontDoor::leave_note(const char* file_name, const std::string& text) const {
+  std::ofstream(folder_ / file_name) << text;
 }
 
 void FrontDoor::open(Bench& bench, ApiOptions options) {
   options.web_root = web_root_;
-  auth_ = std::make_unique<Auth>(bench.store().folder());
-  api_ = std::make_unique<Api>(bench, *auth_, std::move(options));
-  url_file_ = bench.store().folder() / kUrlFile;
-  std::ofstream(url_file_) << url() << '\n';
-  server_->start([this](const Request& request) { return api_->handle(request); }, Api::is_urgent,
-                 [this](const Request& request) { return api_->is_upload(request); });
+  folder_ = bench.store().folder();
+  journal_ = &bench.journal();
+  auth_ = std::make_unique<Auth>(bench.store(), bench.journal());
+  router_ = std::make_unique<Router>(bench, *auth_, std::move(options));
+  if (certificate_) leave_note(Remote::kPublicKeyFile, certificate_->public_key());
+  leave_note(Remote::kUrlFile, url() + "\n");
+  server_->start({std::bind_front(&Router::handle, router_.get()), std::bind_front(&Router::lane_of, router_.get())});
 }
 
-void FrontDoor::wait_for_stop(const std::function<bool()>& control_is_alive) const {
+void FrontDoor::renew_certificate() {
+  try {
+    if (!certificate_ || !certificate_->renew()) return;
+    leave_note(Remote::kPublicKeyFile, certificate_->public_key());
+    journal_->log({"certificate_renewed", "the TLS certificate has changed, and the new one is in use"});
+  } catch (const InputError& error) {
+    journal_->log(
+        {"certificate_unfit", std::string("the old TLS certificate stays in use: ") + error.what(), Severity::warning});
+  }
+}
+
+void FrontDoor::wait_for_stop(const std::function<bool()>& control_is_alive) {
   sd_notify(0, "READY=1");
   do {
     if (control_is_alive()) sd_notify(0, "WATCHDOG=1");
+    renew_certificate();
   } while (!stop_signal_within(1));
   sd_notify(0, "STOPPING=1");
 }

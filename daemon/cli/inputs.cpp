@@ -29,6 +29,12 @@ Node load_trace(const std::string& path) {
 
 void warn(const std::string& message) { fmt::print(stderr, "warning: {}\n", message); }
 
+std::string on_one_line(std::string text) {
+  std::ranges::replace_if(
+      text, [](unsigned char c) { return c < ' '; }, ' ');
+  return text;
+}
+
 void tell(const FileReport& report) {
   for (const std::string& note : report.notes) fmt::print(stderr, "note: {}\n", note);
   std::ranges::for_each(report.warnings, warn);
@@ -82,15 +88,17 @@ Node parse_assignments(const std::vector<std::string>& assignments) {
   return values;
 }
 
+Node load_beside(const std::string& name, FileKind kind, const Place& place) {
+  const std::string path = (fs::path(place.source).parent_path() / name).string();
+  std::error_code ignored;
+  if (!fs::exists(path, ignored)) throw InputError(place, fmt::format("there is no file \"{}\"", path));
+  return kind == FileKind::trace ? load_trace(path) : load_document(path);
+}
+
 Environment load_environment(const Arguments& arguments) {
-  Environment environment{.cell = load_cell(arguments.cell), .parameters = parse_assignments(arguments.parameters)};
-  environment.load_file = [](const std::string& name, FileKind kind, const Place& place) {
-    const std::string path = (fs::path(place.source).parent_path() / name).string();
-    std::error_code ignored;
-    if (!fs::exists(path, ignored)) throw InputError(place, fmt::format("there is no file \"{}\"", path));
-    return kind == FileKind::trace ? load_trace(path) : load_document(path);
-  };
-  return environment;
+  return {.cell = load_cell(arguments.cell),
+          .parameters = parse_assignments(arguments.parameters),
+          .load_file = load_beside};
 }
 
 DataFolder::DataFolder(const std::string& given) : path_(given), temporary_(given.empty()) {

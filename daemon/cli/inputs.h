@@ -10,6 +10,8 @@
 namespace cellbench {
 
 void warn(const std::string& message);
+/// With control characters as spaces, so that users' text cannot steer a terminal or forge a line of a log.
+std::string on_one_line(std::string text);
 /// Says on standard error what a reader detected, assumed and skipped.
 void tell(const FileReport& report);
 
@@ -26,6 +28,8 @@ std::vector<LabSpectrum> load_spectra(const std::string& path, const ReadOptions
 Node load_protocol(const std::string& path);
 /// The values of --set, each NAME=VALUE, as an object of texts.
 Node parse_assignments(const std::vector<std::string>& assignments);
+/// A file that a protocol names at `place`.
+Node load_beside(const std::string& name, FileKind kind, const Place& place);
 /// The cell and the parameters from the flags, with files looked for beside the protocol.
 Environment load_environment(const Arguments& arguments);
 

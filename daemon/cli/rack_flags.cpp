@@ -9,8 +9,10 @@ Flag rack(Subcommand command, Arguments& a) { return command.text("--rack", a.ra
 
 void listening(Subcommand command, Arguments& a) {
   command.text("--listen", a.listen, "Where to serve the API and the UI").takes("HOST:PORT").shows_default();
-  command.toggle("--insecure", a.insecure,
-                 "Allow listening beyond loopback, although the token then travels unencrypted");
+  const Flag chain =
+      command.text("--tls-cert", a.tls_cert, "Serve HTTPS with this PEM certificate chain").takes("FILE");
+  chain.needs(command.text("--tls-key", a.tls_key, "Its PEM key").takes("FILE").needs(chain));
+  command.toggle("--insecure", a.insecure, "Allow listening beyond loopback without TLS");
   command.text("--web-root", a.web_root, "Serve the UI from this folder instead of the built-in one")
       .is_existing_folder();
 }
@@ -34,10 +36,7 @@ void add_daemon_commands(Subcommand root, Arguments& a) {
   listening(demo, a);
   demo.number("--speed", a.speed, 0.01, 1e6, "Times real time").shows_default();
 
-  const Subcommand stop =
-      root.add("emergency-stop", "Have a running daemon switch everything off", emergency_stop_command, a);
-  stop.data(a.data).required();
-  stop.text("--url", a.url, "The daemon's address, if not the one that it left in the data folder");
+  add_remote_commands(root);
 
   const Subcommand off = root.add("safe-off", "Switch every instrument off, without the daemon", safe_off_command, a);
   rack(off, a).required();

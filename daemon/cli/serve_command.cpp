@@ -19,11 +19,8 @@ void say_events(const Batch& batch) {
   for (const LoggedEvent& logged : batch.events) {
     const Severity severity = logged.event.severity;
     const std::string level = severity == Severity::alarm ? "ALARM " : severity == Severity::warning ? "warning " : "";
-    std::string line = format_utc(logged.utc_s) + " " + level + batch.source + (batch.source.empty() ? "" : ": ") +
-                       logged.event.message;
-    std::replace_if(
-        line.begin(), line.end(), [](unsigned char c) { return c < ' '; }, ' ');
-    say(line);
+    say(on_one_line(format_utc(logged.utc_s) + " " + level + batch.source + (batch.source.empty() ? "" : ": ") +
+                    logged.event.message));
   }
 }
 
@@ -49,22 +46,22 @@ int serve_command(const Arguments& arguments) {
   const auto is_healthy = [&] { return control_is_alive() && bench.journal().obstacle().empty(); };
 
   std::atomic<bool> stopping = false;
+  AlertBoard alerts(config.alerts, store);
   std::list<Alerter> alerters;
   Heartbeat heartbeat(config.alerts, is_healthy, stopping);
   ThreadedExecutor outgoing(clock);
   for (const std::string& target : config.alerts.targets()) {
-    outgoing.add(target,
-                 alerters.emplace_back(target, config.alerts, config.name, store, bench.journal(), clock, stopping));
+    outgoing.add(target, alerters.emplace_back(target, alerts, config.name, store, bench.journal(), clock, stopping));
   }
   if (!config.alerts.heartbeat_url.empty()) outgoing.add("heartbeat", heartbeat);
 
   for (const Channel& channel : bench.rack().channels()) {
     for (const std::string& warning : channel.status().warnings) say("warning: " + channel.name() + ": " + warning);
   }
-  door.open(bench, {is_healthy});
+  door.open(bench, {is_healthy, &alerts});
   control.start();
   outgoing.start();
-  say("Listening on " + door.url() + "; the token is in " + (store.folder() / Auth::kTokenFile).string());
+  say("Listening on " + door.url() + "; the token is in " + (store.folder() / kAdminTokenFile).string());
   door.wait_for_stop(control_is_alive);
 
   // Outputs first: a request in progress may take seconds to end.

@@ -38,9 +38,7 @@ Response restore(Bench& bench, const Call& call) {
   bench.analyst().notify(restored.id, /*soon=*/true);
   Json run = live_run(bench, restored.id);
   run["warnings"] = restored.warnings;
-  Response response = json_response(run, 201);
-  response.headers.emplace_back("Location", fmt::format("/api/v1/runs/{}", restored.id));
-  return response;
+  return created(run, "runs");
 }
 
 Response delete_run(Bench& bench, const Call& call) {
@@ -67,20 +65,9 @@ Response delete_run(Bench& bench, const Call& call) {
 
 void add_archive_routes(Api& api) {
   Bench& bench = api.bench;
-  api.add({"GET", "/runs/{id}/archive", "The whole run as one file",
-           [&](const Call& call) { return download(bench, call); }});
-  api.add({"POST",
-           "/archives",
-           "Restore the archive that is the body, as a new run",
-           [&](const Call& call) { return restore(bench, call); },
-           {},
-           201,
-           /*takes_file=*/true});
-  api.add({"DELETE",
-           "/runs/{id}",
-           "Delete a run that is over, for good; confirm repeats its id",
-           [&](const Call& call) { return delete_run(bench, call); },
-           {"confirm"}});
+  api.add("GET /runs/{id}/archive", Role::viewer, [&](const Call& call) { return download(bench, call); });
+  api.add("POST /archives", Role::operator_, [&](const Call& call) { return restore(bench, call); });
+  api.add("DELETE /runs/{id}", Role::admin, [&](const Call& call) { return delete_run(bench, call); });
 }
 
 }  // namespace cellbench

@@ -1,34 +1,37 @@
 #pragma once
 
-#include <filesystem>
-
+#include "daemon/access/accounts.h"
+#include "daemon/access/audit.h"
+#include "daemon/access/sessions.h"
+#include "daemon/access/throttle.h"
 #include "daemon/http/message.h"
 
 namespace cellbench {
 
-/// Who may use the API: the holder of the admin token, or of a cookie got with it.
+/// Who a request comes from, by its token or its cookie, and whether it may go ahead. For any thread.
 class Auth {
  public:
-  static constexpr const char* kTokenFile = "admin.token";
+  Auth(Store& store, Journal& journal);
 
-  /// Writes a new token, for the owner's eyes only, if the folder has none.
-  explicit Auth(const std::filesystem::path& folder);
+  /// Never blocks. The role is `anyone` if the request is not signed in.
+  Caller identify(const Request& request);
+  /// Throws HttpError unless the caller has the role, and a browser's change comes from this server's own pages.
+  static void require(const Request& request, const Caller& caller, Role role);
 
-  const std::string& token() const { return token_; }
-  bool is_token(const std::string& candidate) const;
-  /// Throws HttpError unless the request is signed in.
-  void require(const Request& request) const;
+  /// These open and end a session, and return the value for Set-Cookie.
+  std::string sign_in(const Request& request, const Caller& caller);
+  std::string sign_out(const Request& request);
 
-  /// Values for Set-Cookie. The cookie is signed rather than remembered, so it outlives a restart; a new token ends it.
-  std::string sign_in_cookie() const;
-  std::string sign_out_cookie() const;
+  Accounts accounts;
+  Sessions sessions;
+  SignInThrottle throttle;
+  AuditLog audit;
 
  private:
-  std::string signature(const std::string& text) const;
-  std::string cookie_name() const;
-  bool has_valid_cookie(const Request& request) const;
+  std::string session_of(const Request& request) const;
+  std::string cookie(const Request& request, const std::string& value, long life_s) const;
 
-  std::string token_;
+  std::string cookie_name_;
 };
 
 }  // namespace cellbench

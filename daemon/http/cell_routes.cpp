@@ -51,7 +51,8 @@ Response register_cell(Bench& bench, const Call& call) {
     database.run("INSERT INTO cells VALUES (?,?,?,?,?)", id, type.name, type.definition, notes, utc_s);
     write_batch(
         database,
-        {.events = {{{"cell_registered", fmt::format("an operator registered \"{}\" as {}", id, type.name)}, utc_s}}});
+        {.events = {{{"cell_registered", fmt::format("{} registered \"{}\" as {}", call.who.label(), id, type.name)},
+                     utc_s}}});
     cell = describe_cell(database, id);
   });
   return json_response(cell, 201);
@@ -82,26 +83,21 @@ CellType registered_cell(Bench& bench, const Node& id) {
 
 void add_cell_routes(Api& api) {
   Bench& bench = api.bench;
-  api.add({"POST",
-           "/cells",
-           "Register a cell: {id, type, notes}",
-           [&](const Call& call) { return register_cell(bench, call); },
-           {},
-           201});
-  api.add({"GET", "/cells", "The registered cells", [&](const Call&) {
-             return json_response(
-                 bench.store().read([](Database& database) { return database.query(kSelectCells, "").to_json(); }));
-           }});
-  api.add({"GET", "/cells/{id}", "A cell with its history across runs", [&](const Call& call) {
-             return json_response(
-                 bench.store().read([&](Database& database) { return describe_cell(database, call.argument); }));
-           }});
-  api.add({"GET", "/cell-types", "The built-in types of cell", [](const Call&) {
-             Json types = Json::array();
-             for (const std::string& name : stems_of(embedded_cells()))
-               types.push_back(Json::parse(built_in_cell(name).value().definition));
-             return json_response(types);
-           }});
+  api.add("POST /cells", Role::operator_, [&](const Call& call) { return register_cell(bench, call); });
+  api.add("GET /cells", Role::viewer, [&](const Call&) {
+    return json_response(
+        bench.store().read([](Database& database) { return database.query(kSelectCells, "").to_json(); }));
+  });
+  api.add("GET /cells/{id}", Role::viewer, [&](const Call& call) {
+    return json_response(
+        bench.store().read([&](Database& database) { return describe_cell(database, call.argument); }));
+  });
+  api.add("GET /cell-types", Role::viewer, [](const Call&) {
+    Json types = Json::array();
+    for (const std::string& name : stems_of(embedded_cells()))
+      types.push_back(Json::parse(built_in_cell(name).value().definition));
+    return json_response(types);
+  });
 }
 
 }  // namespace cellbench

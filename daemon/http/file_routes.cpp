@@ -22,36 +22,19 @@ std::string parameter_of(const ReadSetting& setting) {
   return name;
 }
 
-std::vector<std::string> with_read_settings(std::vector<std::string> parameters, FileContent content) {
-  parameters.emplace_back("name");
-  for (const ReadSetting& setting : read_settings()) {
-    if (setting.applies_to(content)) parameters.push_back(parameter_of(setting));
-  }
-  return parameters;
-}
-
-std::string text_of(const Call& call, const std::string& parameter) {
-  const auto found = call.query.find(parameter);
-  return found != call.query.end() ? found->second : "";
-}
-
-Node node_of(const Call& call, const std::string& parameter) {
-  return {.kind = Node::Kind::text, .place = {"the query", 0, parameter}, .text = text_of(call, parameter)};
-}
-
 struct Upload {
   InputFile file;
   ReadOptions options;
 
-  explicit Upload(const Call& call) : file(text_of(call, "name"), call.request.body, kMaxUnpackedBytes) {
+  explicit Upload(const Call& call) : file(call.text("name"), call.request.body, kMaxUnpackedBytes) {
     if (file.name.size() > kMaxNameBytes)
-      node_of(call, "name").fail(fmt::format("it is longer than {} bytes", kMaxNameBytes));
+      call.parameter("name").fail(fmt::format("it is longer than {} bytes", kMaxNameBytes));
     if (file.name.empty()) file.name = "upload";
     if (call.request.header("content-type").starts_with("multipart/"))
       throw InputError({file.name}, "this is a form",
                        "Send the file itself as the body, as curl's --data-binary does.");
     for (const ReadSetting& setting : read_settings())
-      options.values[std::string(setting.name)] = text_of(call, parameter_of(setting));
+      options.values[std::string(setting.name)] = call.text(parameter_of(setting));
   }
 
   /// To its end, so that a fault is found before anything is stored or sent.
@@ -88,9 +71,9 @@ std::optional<std::string> choose_rating(Bench& bench, const Call& call, const U
   if (call.query.contains("cell") || call.query.contains("cell_id")) {
     if (known(run.rated_ah) || (call.query.contains("cell") && call.query.contains("cell_id")))
       throw InputError({"the query"}, "give only one of rated_ah, cell and cell_id");
-    run.cell_id = text_of(call, "cell_id");
-    const CellType cell = call.query.contains("cell") ? cell_type_from(node_of(call, "cell"))
-                                                      : registered_cell(bench, node_of(call, "cell_id"));
+    run.cell_id = call.text("cell_id");
+    const CellType cell = call.query.contains("cell") ? cell_type_from(call.parameter("cell"))
+                                                      : registered_cell(bench, call.parameter("cell_id"));
     run.cell = cell.name;
     run.cell_definition = cell.definition;
     run.rated_ah = cell.rated_ah;
@@ -106,8 +89,7 @@ std::optional<std::string> choose_rating(Bench& bench, const Call& call, const U
 std::vector<ReferenceCapacity> references_of(const Call& call, std::vector<std::string>& warnings) {
   if (!call.query.contains("capacities")) return {};
   const std::string name = "the query's capacities";
-  std::vector<ReferenceCapacity> references =
-      read_capacity_table({name, text_of(call, "capacities") + "\n"}, &warnings);
+  std::vector<ReferenceCapacity> references = read_capacity_table({name, call.text("capacities") + "\n"}, &warnings);
   if (std::ranges::any_of(references,
                           [&](const ReferenceCapacity& one) { return one.cell != references.front().cell; }))
     throw InputError({name}, "they are of several cells", "Keep the rows of this file's cell.");
@@ -130,9 +112,7 @@ Response import_run(Bench& bench, const Call& call) {
   Json reply = live_run(bench, id);
   reply["file"] = description;
   reply["warnings"] = warnings;
-  Response response = json_response(reply, 201);
-  response.headers.emplace_back("Location", fmt::format("/api/v1/runs/{}", id));
-  return response;
+  return created(reply, "runs");
 }
 
 Response convert(const Call& call) {
@@ -166,20 +146,11 @@ Response attach(Bench& bench, const Call& call) {
 
 void add_file_routes(Api& api) {
   Bench& bench = api.bench;
-  const auto add = [&api](Route route) {
-    route.takes_file = true;
-    api.add(std::move(route));
-  };
-  add({"POST", "/files/import", "Store a time series as a run, and run the estimators on it",
-       [&bench](const Call& call) { return import_run(bench, call); },
-       with_read_settings({"rated_ah", "cell", "cell_id", "capacities"}, FileContent::series), 201});
-  add({"POST", "/files/describe", "What a file is, and what reading it assumes",
-       [](const Call& call) { return json_response(Upload(call).describe()); },
-       with_read_settings({}, FileContent::either)});
-  add({"POST", "/files/convert", "A file as BDF CSV", convert, with_read_settings({}, FileContent::either)});
-  add({"POST", "/runs/{id}/spectra", "Attach spectra that were measured elsewhere, as EIS checkpoints",
-       [&bench](const Call& call) { return attach(bench, call); },
-       with_read_settings({"time_s", "cycle", "soc_pct", "temperature_c"}, FileContent::spectrum), 201});
+  api.add("POST /files/import", Role::operator_, [&bench](const Call& call) { return import_run(bench, call); });
+  api.add("POST /files/describe", Role::viewer,
+          [](const Call& call) { return json_response(Upload(call).describe()); });
+  api.add("POST /files/convert", Role::viewer, convert);
+  api.add("POST /runs/{id}/spectra", Role::operator_, [&bench](const Call& call) { return attach(bench, call); });
 }
 
 }  // namespace cellbench

@@ -68,12 +68,6 @@ Json existing(Json (*list)(Bench&, int64_t, const Page&), const char* noun, Benc
   return found[0];
 }
 
-Response created(const Json& body, const char* collection, int status) {
-  Response response = json_response(body, status);
-  response.headers.emplace_back("Location", fmt::format("/api/v1/{}/{}", collection, body["id"].get<int64_t>()));
-  return response;
-}
-
 Response upload_model(Bench& bench, const Call& call) {
   TrainedModel model = model_from_text(call.request.body, "the request");
   if (call.query.contains("cell")) model.set_cell(std::string(trim(call.query.at("cell"))));
@@ -81,68 +75,46 @@ Response upload_model(Bench& bench, const Call& call) {
   int64_t id = 0;
   bench.store().write([&](Database& database) { id = add_model(database, row); });
   bench.journal().log(
-      {"model_added", fmt::format("an operator gave {} a model for {}", row.card.estimator, row.card.cell)});
+      {"model_added", fmt::format("{} gave {} a model for {}", call.who.label(), row.card.estimator, row.card.cell)});
   return created(models(bench, id).at(0), "models", 201);
 }
 
 void add_training_routes(Api& api) {
   Bench& bench = api.bench;
-  api.add({"GET", "/estimators", "The estimators that can be trained, with their settings",
-           [](const Call&) { return json_response(describe_methods()); }});
-  api.add({"POST",
-           "/trainings",
-           "Train a model on stored runs: {estimator, runs, settings, cell}",
-           [&](const Call& call) {
-             return created(trainings(bench, bench.trainer().submit(call.body())).at(0), "trainings", 202);
-           },
-           {},
-           202});
-  api.add({"GET",
-           "/trainings",
-           "The training jobs",
-           [&](const Call& call) { return json_response(trainings(bench, -1, call.page())); },
-           {"after", "limit"}});
-  api.add({"GET", "/trainings/{id}", "A training job, with its progress",
-           [&](const Call& call) { return json_response(existing(trainings, "training", bench, call)); }});
-  api.add({"POST", "/trainings/{id}/cancel", "Call a training off", [&](const Call& call) {
-             bench.trainer().cancel(call.id());
-             const Json job = existing(trainings, "training", bench, call);
-             if (job["state"] != "cancelled")
-               throw HttpError{409, "the training has " + job["state"].get<std::string>()};
-             return json_response(job);
-           }});
+  api.add("GET /estimators", Role::viewer, [](const Call&) { return json_response(describe_methods()); });
+  api.add("POST /trainings", Role::operator_, [&](const Call& call) {
+    return created(trainings(bench, bench.trainer().submit(call.body())).at(0), "trainings", 202);
+  });
+  api.add("GET /trainings", Role::viewer,
+          [&](const Call& call) { return json_response(trainings(bench, -1, call.page())); });
+  api.add("GET /trainings/{id}", Role::viewer,
+          [&](const Call& call) { return json_response(existing(trainings, "training", bench, call)); });
+  api.add("POST /trainings/{id}/cancel", Role::operator_, [&](const Call& call) {
+    bench.trainer().cancel(call.id());
+    const Json job = existing(trainings, "training", bench, call);
+    if (job["state"] != "cancelled") throw HttpError{409, "the training has " + job["state"].get<std::string>()};
+    return json_response(job);
+  });
 }
 
 void add_model_routes(Api& api) {
   Bench& bench = api.bench;
-  api.add({"GET",
-           "/models",
-           "The models' cards. Runs use the newest of each estimator for their cell type",
-           [&](const Call& call) { return json_response(models(bench, -1, call.page())); },
-           {"after", "limit"}});
-  api.add({"POST",
-           "/models",
-           "Add a model file, which is the request's body",
-           [&](const Call& call) { return upload_model(bench, call); },
-           {"cell"},
-           201,
-           /*takes_file=*/true});
-  api.add({"GET", "/models/{id}", "A model's card",
-           [&](const Call& call) { return json_response(existing(models, "model", bench, call)); }});
-  api.add(
-      {"GET", "/models/{id}/file", "A model's file", [&](const Call& call) {
-         existing(models, "model", bench, call);
-         return Response{
-             .body = bench.store().read([&](Database& database) { return read_model_file(database, call.id()); }),
-             .headers = {{"Content-Disposition", fmt::format("attachment; filename=\"model-{}.json\"", call.id())}}};
-       }});
-  api.add({"DELETE", "/models/{id}", "Delete a model; runs give it up at their next cycle", [&](const Call& call) {
-             const Json card = existing(models, "model", bench, call);
-             bench.store().write(
-                 [&](Database& database) { database.run("DELETE FROM models WHERE id = ?", call.id()); });
-             bench.journal().log({"model_deleted", fmt::format("an operator deleted model {}", call.id())});
-             return json_response(card);
-           }});
+  api.add("GET /models", Role::viewer, [&](const Call& call) { return json_response(models(bench, -1, call.page())); });
+  api.add("POST /models", Role::operator_, [&](const Call& call) { return upload_model(bench, call); });
+  api.add("GET /models/{id}", Role::viewer,
+          [&](const Call& call) { return json_response(existing(models, "model", bench, call)); });
+  api.add("GET /models/{id}/file", Role::viewer, [&](const Call& call) {
+    existing(models, "model", bench, call);
+    return Response{
+        .body = bench.store().read([&](Database& database) { return read_model_file(database, call.id()); }),
+        .headers = {{"Content-Disposition", fmt::format("attachment; filename=\"model-{}.json\"", call.id())}}};
+  });
+  api.add("DELETE /models/{id}", Role::operator_, [&](const Call& call) {
+    const Json card = existing(models, "model", bench, call);
+    bench.store().write([&](Database& database) { database.run("DELETE FROM models WHERE id = ?", call.id()); });
+    bench.journal().log({"model_deleted", fmt::format("{} deleted model {}", call.who.label(), call.id())});
+    return json_response(card);
+  });
 }
 
 }  // namespace
@@ -150,20 +122,13 @@ void add_model_routes(Api& api) {
 EndOfLifeThreshold end_of_life_from(const Call& call) {
   EndOfLifeThreshold threshold;
   threshold.pct = call.number("end_of_life_pct", threshold.pct, 1, 150);
-  if (const auto of = call.query.find("of"); of != call.query.end()) {
-    const Node given{.kind = Node::Kind::text, .place = {"the query", 0, "of"}, .text = of->second};
-    threshold.of_initial = given.as_choice({"rated", "initial"}) == 1;
-  }
+  threshold.of_initial = call.choice("of", {"rated", "initial"}) == 1;
   return threshold;
 }
 
 void add_health_routes(Api& api) {
   Bench& bench = api.bench;
-  api.add({"GET",
-           "/runs/{id}/health",
-           "The fused state of health and the remaining life, with 90 % intervals",
-           [&](const Call& call) { return run_health(bench, call); },
-           {"end_of_life_pct", "of"}});
+  api.add("GET /runs/{id}/health", Role::viewer, [&](const Call& call) { return run_health(bench, call); });
   add_training_routes(api);
   add_model_routes(api);
 }

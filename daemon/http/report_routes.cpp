@@ -32,14 +32,10 @@ Response report_of_run(Bench& bench, const Call& call) {
 void add_report_routes(Api& api) {
   Bench& bench = api.bench;
   for (const ExportedTable& table : exported_tables()) {
-    api.add({"GET", "/runs/{id}/" + table.name + ".csv", table.summary + ", as CSV",
-             [&bench, &table](const Call& call) { return table_of_run(bench, call, table); }});
+    api.add("GET /runs/{id}/" + table.name + ".csv", Role::viewer,
+            [&bench, &table](const Call& call) { return table_of_run(bench, call, table); });
   }
-  api.add({"GET",
-           "/runs/{id}/report",
-           "The run's report, as one HTML file",
-           [&bench](const Call& call) { return report_of_run(bench, call); },
-           {"end_of_life_pct", "of"}});
+  api.add("GET /runs/{id}/report", Role::viewer, [&bench](const Call& call) { return report_of_run(bench, call); });
 }
 
 }  // namespace cellbench

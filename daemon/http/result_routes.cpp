@@ -84,51 +84,19 @@ void add_result_routes(Api& api) {
       return json_response(bench.store().read([&](Database& database) { return describe(database, id, call); }));
     };
   };
-  const std::pair<std::string, const char*> tables[] = {
-      {"steps", "Each step's charge, energy and end"},
-      {"cycles", "Each cycle's charge, energy and efficiencies"},
-      {"checkpoints", "What the checkpoints measured"},
-      {"estimates", "What the estimators said"},
-      {"dva", "The peak of dV/dSOC in each discharge, with its verdict"},
-      {"events", "Every operator action, fault and recovery"},
-      {"gaps", "The times without samples"},
-      {"protocols", "Each version of the protocol, with its parameters, files and cell"}};
-  for (const auto& entry : tables) {
-    api.add({"GET",
-             "/runs/{id}/" + entry.first,
-             entry.second,
-             reading([table = entry.first](Database& database, int64_t id, const Call& call) {
-               return list_of_run(database, table, id, call.page());
-             }),
-             {"after", "limit", "order"}});
+  for (const std::string table :
+       {"steps", "cycles", "checkpoints", "estimates", "dva", "events", "gaps", "protocols"}) {
+    api.add("GET /runs/{id}/" + table, Role::viewer, reading([table](Database& database, int64_t id, const Call& call) {
+              return list_of_run(database, table, id, call.page());
+            }));
   }
-  api.add({"GET", "/runs/{id}/validation", "Estimators and baselines, scored against the checkpoints",
-           reading([](Database& database, int64_t id, const Call&) { return describe_validation(database, id); })});
-  api.add({"GET",
-           "/runs/{id}/series",
-           "Minima and maxima over time, for plots",
-           reading(series),
-           {"from_s", "to_s", "last_s", "points"}});
-  api.add({"GET",
-           "/runs/{id}/spectra",
-           "Impedance from the load itself, window by window",
-           reading(spectra),
-           {"after", "limit"}});
-  api.add({"GET",
-           "/runs/{id}/impedance",
-           "Each EIS checkpoint with its circuit, and the online spectrum that it scores",
-           reading(impedance),
-           {"after", "limit"}});
-  api.add({"GET",
-           "/runs/{id}/signals",
-           "What the BMS and the extra thermometers said",
-           reading(signals),
-           {"from_s", "to_s", "after", "limit"}});
-  api.add({"GET",
-           "/runs/{id}/export",
-           "The samples as BDF CSV",
-           [&](const Call& call) { return export_run(bench, call); },
-           {"from_s", "to_s"}});
+  api.add("GET /runs/{id}/validation", Role::viewer,
+          reading([](Database& database, int64_t id, const Call&) { return describe_validation(database, id); }));
+  api.add("GET /runs/{id}/series", Role::viewer, reading(series));
+  api.add("GET /runs/{id}/spectra", Role::viewer, reading(spectra));
+  api.add("GET /runs/{id}/impedance", Role::viewer, reading(impedance));
+  api.add("GET /runs/{id}/signals", Role::viewer, reading(signals));
+  api.add("GET /runs/{id}/export", Role::viewer, [&](const Call& call) { return export_run(bench, call); });
 }
 
 }  // namespace cellbench

@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "core/address.h"
+#include "daemon/http/certificate.h"
 #include "daemon/http/message.h"
 
 namespace cellbench {
@@ -10,18 +11,18 @@ namespace cellbench {
 /// HTTP/1.1 on threads of its own. Sizes, connections and slow clients are bounded.
 class HttpServer {
  public:
-  /// Runs on a worker thread and may block.
-  using Handler = std::function<Response(const Request&)>;
+  struct Handlers {
+    /// Runs on a worker of the request's lane, and may block.
+    std::function<Response(const Request&)> answer;
+    /// Asked before the body is read, and must not block.
+    std::function<HttpLane(const Request&)> lane_of;
+  };
 
-  /// Binds at once; throws InputError if it cannot.
-  explicit HttpServer(const Address& address);
+  /// Binds at once; throws InputError if it cannot. Without a certificate it speaks plain HTTP.
+  HttpServer(const Address& address, const Certificate* certificate);
   ~HttpServer();
 
-  /// Requests for which `is_urgent` holds have a worker to themselves, so that they never wait behind others.
-  /// So have those for which `is_upload` holds, so that others never wait behind them. It is asked before the body is
-  /// read, and must not block. Only these may be large, and only a few are taken at once.
-  void start(Handler handler, std::function<bool(const Request&)> is_urgent,
-             std::function<bool(const Request&)> is_upload);
+  void start(Handlers handlers);
   /// Returns when no handler is running any more.
   void stop();
 

@@ -21,6 +21,7 @@ constexpr double kUtcToleranceS = 0.5;
 ActiveRun::ActiveRun(const RunRow& row, std::shared_ptr<const Program> program, const std::string& saved,
                      const Clock& clock)
     : id(row.id),
+      name(row.name),
       cell_id(row.cell_id),
       start_at_utc_s(row.start_at_utc_s),
       engine(std::move(program)),

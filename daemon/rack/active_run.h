@@ -29,6 +29,7 @@ class ActiveRun {
   static std::string key_of(int64_t run_id) { return "run/" + std::to_string(run_id); }
 
   const int64_t id;
+  const std::string name;
   const std::string cell_id;
   const double start_at_utc_s;
   Engine engine;

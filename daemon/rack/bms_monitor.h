@@ -25,6 +25,7 @@ class BmsMonitor final : public Task {
   BmsReading take(double now_s);
   /// It lapses to idle unless it is renewed, so a channel that has lost its cycler does not keep contactors closed.
   void demand(BmsDemand demand, double until_s);
+  const LinkWatch& link() const { return link_; }
 
  private:
   std::string name_;

@@ -41,6 +41,8 @@ struct RackServices {
   std::function<double(int64_t run_id, const std::string& name)> outside_signal;
 };
 
+inline constexpr const char* kSomeOperator = "an operator";
+
 struct Command {
   enum class Kind {
     enqueue,
@@ -67,7 +69,7 @@ struct Command {
   /// Called with the reason if it is refused, and with nothing once its effect is on disk.
   std::function<void(const std::string& refusal)> done;
   bool overtaken = false;
-  std::string asker = "an operator";  ///< Of a checkpoint, for the log.
+  std::string asker = kSomeOperator;  ///< For the log.
   double soc_correction_pct = 0;
   double counted_since_s = 0;  ///< When the state of charge was off by that much.
 };
@@ -94,6 +96,7 @@ class Channel final : public Task {
   // For any thread.
   void post(Command command);
   ChannelStatus status() const;
+  const LinkWatch& link() const { return link_; }
   ChannelAbilities abilities() const;
 
  private:
@@ -154,8 +157,8 @@ class Channel final : public Task {
   void switch_off_between_samples();
   std::string obey(Command& command);
   std::string obey(Command& command, ActiveRun& run);
-  std::string resume(ActiveRun& run);
-  std::string clear_fault();
+  std::string resume(ActiveRun& run, const std::string& asker);
+  std::string clear_fault(const std::string& asker);
   void adopt(std::shared_ptr<ActiveRun> run);
   void confirm_cell(const ActiveRun& run);
   void guard_cell_of(const ActiveRun& run);

@@ -70,7 +70,7 @@ void Channel::switch_off_between_samples() {
 }
 
 std::string Channel::obey(Command& command) {
-  if (command.kind == Kind::clear_fault) return clear_fault();
+  if (command.kind == Kind::clear_fault) return clear_fault(command.asker);
   if (command.kind == Kind::trip) {
     // A fault of the chamber or of a neighbour is no concern of a channel with no run under way.
     if (command.fault.code == "emergency_stop" || (current() != nullptr && current()->started)) {
@@ -99,7 +99,7 @@ std::string Channel::obey(Command& command, ActiveRun& run) {
 
   if (&run == current() && (command.kind == Kind::stop || command.kind == Kind::pause)) switch_off_between_samples();
   if (command.kind == Kind::stop) {
-    finish(run, RunState::stopped, command.argument.empty() ? "stopped by an operator" : command.argument);
+    finish(run, RunState::stopped, command.argument.empty() ? "stopped by " + command.asker : command.argument);
     return {};
   }
   if (command.kind == Kind::correct_soc) {
@@ -132,17 +132,17 @@ std::string Channel::obey(Command& command, ActiveRun& run) {
     return {};
   }
   if (state == RunState::faulted) return fmt::format("the run has faulted: clear the fault on {} first", name());
-  if (command.kind == Kind::resume) return resume(run);
+  if (command.kind == Kind::resume) return resume(run, command.asker);
   if (command.kind == Kind::pause_at_step_end && state == RunState::running) {
     run.pause_at_step_end = true;
-    run.log({"pause_requested", "an operator asked for a pause at the end of this step"});
+    run.log({"pause_requested", command.asker + " asked for a pause at the end of this step"});
   } else if (command.kind == Kind::pause || command.kind == Kind::pause_at_step_end) {
-    if (state != RunState::paused) pause(run, {"paused", "paused by an operator"});
+    if (state != RunState::paused) pause(run, {"paused", "paused by " + command.asker});
   } else if (!run.started) {
     return "the run has not started";
   } else if (command.kind == Kind::skip_step) {
     if (run.engine.phase() == Engine::Phase::between) return "no step is in progress";
-    run.log({"step_skipped", fmt::format("an operator skipped \"{}\"", run.engine.instruction().step.text)});
+    run.log({"step_skipped", fmt::format("{} skipped \"{}\"", command.asker, run.engine.instruction().step.text)});
     run.engine.skip_step();
     release(run);
   } else {
@@ -160,9 +160,9 @@ std::string Channel::obey(Command& command, ActiveRun& run) {
   return {};
 }
 
-std::string Channel::resume(ActiveRun& run) {
+std::string Channel::resume(ActiveRun& run, const std::string& asker) {
   if (run.state() != RunState::paused) {
-    if (std::exchange(run.pause_at_step_end, false)) run.log({"pause_cancelled", "an operator called the pause off"});
+    if (std::exchange(run.pause_at_step_end, false)) run.log({"pause_cancelled", asker + " called the pause off"});
     return {};
   }
   if (std::string obstacle = services_.sink.obstacle(); !obstacle.empty()) return obstacle;
@@ -170,17 +170,17 @@ std::string Channel::resume(ActiveRun& run) {
   if (run.reason() == kAwaitingCell) confirm_cell(run);
   run.failed_resumes = 0;
   run.set_state(run.started ? RunState::running : RunState::queued);
-  run.log({"resumed", "resumed by an operator"});
+  run.log({"resumed", "resumed by " + asker});
   if (!run.started) return {};
   run.last_seen.serial = port_.info().serial;
   guard_.note_gap(0);
   return {};
 }
 
-std::string Channel::clear_fault() {
+std::string Channel::clear_fault(const std::string& asker) {
   if (!fault_) return {};
   if (!link_.connected() || !port_.verified_off()) return "the output has not been verified to be off";
-  log(Event{"fault_cleared", "an operator cleared the fault: " + fault_->message});
+  log(Event{"fault_cleared", asker + " cleared the fault: " + fault_->message});
   ActiveRun* run = current();
   if (run != nullptr && fault_->code == "one_way_charge") run->one_way = {};
   fault_.reset();

@@ -90,6 +90,11 @@ void Channel::publish() {
     status.runs.push_back(
         {queued->id, queued->state() == RunState::queued ? queue_reason(*queued) : queued->waiting_for});
   }
+  if (run != nullptr) {
+    status.run_name = run->name;
+    status.cell = run->engine.program().cell.name;
+    status.cell_id = run->cell_id;
+  }
   if (run != nullptr && run->started) {
     const EngineState& state = run->engine.state();
     status.step = state.step;

@@ -30,6 +30,9 @@ struct ChannelStatus {
   double sample_utc_s = kUnknown;
 
   std::vector<QueuedRunStatus> runs;  ///< The current one first.
+  std::string run_name;
+  std::string cell;
+  std::string cell_id;
   StepRecord step;
   double soc = kUnknown;
   std::map<std::string, double> variables;

@@ -44,6 +44,7 @@ class EisStation final : public Task {
   void release(const std::string& channel);
   /// The cycler must stay off while this holds.
   bool may_be_connected_to(const std::string& channel) const;
+  const LinkWatch& link() const { return link_; }
 
  private:
   struct Job {

@@ -1,11 +1,19 @@
 #pragma once
 
+#include <mutex>
 #include <optional>
 
 #include "core/records.h"
 #include "daemon/runtime/backoff.h"
 
 namespace cellbench {
+
+struct LinkHealth {
+  bool ever_answered = false;
+  std::string error;  ///< Empty unless it is down.
+  double down_since_s = kUnknown;
+  int64_t outages = 0;
+};
 
 /// The state of the link to one instrument: when to try again, and what to tell people about it.
 class LinkWatch {
@@ -14,7 +22,9 @@ class LinkWatch {
   bool may_try(double now_s) const { return now_s >= backoff_.next_s(); }
   double next_try_s() const { return backoff_.next_s(); }
   /// Empty while the instrument answers.
-  const std::string& error() const { return error_; }
+  const std::string& error() const { return health_.error; }
+  /// The only method for other threads.
+  LinkHealth health() const;
 
   void opened() { connected_ = true; }
   /// An exchange has worked.
@@ -26,8 +36,8 @@ class LinkWatch {
   Backoff backoff_{0.2, 5};
   bool connected_ = false;
   bool alarmed_ = false;
-  double down_since_s_ = 0;
-  std::string error_;
+  mutable std::mutex mutex_;  ///< Its own thread reads without it.
+  LinkHealth health_;
 };
 
 }  // namespace cellbench

@@ -19,6 +19,7 @@ class MeterFeed final : public Task {
   double tick(double now_s) override;
   /// All since the last call. Any thread may call it.
   std::vector<MeterValue> take();
+  const LinkWatch& link() const { return link_; }
 
  private:
   std::string name_;

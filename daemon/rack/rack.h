@@ -8,6 +8,18 @@
 
 namespace cellbench {
 
+/// One instrument, as people see it.
+struct RackDevice {
+  std::string driver;
+  bool simulated = false;
+  std::set<std::string> uses;
+  std::vector<std::string> channels;
+  std::set<const LinkWatch*> links;  ///< One for each task that speaks to it.
+
+  /// The worst of its links. For any thread.
+  LinkHealth health() const;
+};
+
 /// The control side: a task for each channel, chamber, sensor, BMS and meter, on the lane of its instrument's bus.
 class Rack {
  public:
@@ -17,6 +29,8 @@ class Rack {
   Channel* find(const std::string& name);
   std::list<Channel>& channels() { return channels_; }
   std::vector<ChamberStatus> chambers() const;
+  /// Those that a channel uses, by name.
+  const std::map<std::string, RackDevice>& devices() const { return devices_; }
   /// Stops whatever its lane has not stopped already. Only after the rack's lanes have ended. False if an output may
   /// still be on.
   bool shut_down();
@@ -29,6 +43,7 @@ class Rack {
   std::list<BmsMonitor> monitors_;
   std::list<MeterFeed> feeds_;
   std::list<Channel> channels_;
+  std::map<std::string, RackDevice> devices_;
 };
 
 }  // namespace cellbench

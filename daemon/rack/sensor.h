@@ -16,6 +16,7 @@ class Sensor final : public Task {
   double tick(double now_s) override;
   /// Nothing if the last reading is stale. Any thread may call it.
   std::optional<double> temperature_c(double now_s) const;
+  const LinkWatch& link() const { return link_; }
 
  private:
   std::string name_;

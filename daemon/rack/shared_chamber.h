@@ -49,6 +49,7 @@ class SharedChamber final : public Task {
   void stop(const std::string& channel);
   void let_go(const std::string& channel);
   void stop_all_channels(const Fault& fault) const;
+  const LinkWatch& link() const { return link_; }
 
  private:
   void poll();

@@ -73,36 +73,35 @@ void append_value(std::string& out, const Json& value) {
 
 const std::vector<ExportedTable>& exported_tables() {
   static const std::vector<ExportedTable> tables = {
-      {"steps", "Each step", "steps",
+      {"steps", "steps",
        "number,cycle,in_cycle,checkpoint,type,text,path,chamber_c,start_s,end_s,duration_s,charge_ah,discharge_ah,"
        "charge_wh,discharge_wh,gap_ah,clamped_wh,distance_km,start_voltage_v,end_voltage_v,max_temperature_c,"
        "start_soc_pct,ended_by,interrupted",
        as_listed},
-      {"cycles", "Each cycle", "cycles",
+      {"cycles", "cycles",
        "cycle,start_s,end_s,duration_s,charge_ah,discharge_ah,charge_wh,discharge_wh,coulombic_efficiency,"
        "energy_efficiency,gap_ah,max_temperature_c,interrupted",
        as_listed},
-      {"checkpoints", "Each checkpoint", "checkpoints",
+      {"checkpoints", "checkpoints",
        "number,kind,cycle,start_s,end_s,capacity_ah,soh_pct,energy_wh,resistance_ohm,soc_pct,temperature_c,flag",
        as_listed},
-      {"spectra", "Each point of the lab and online spectra", "checkpoints",
+      {"spectra", "checkpoints",
        "source,checkpoint,cycle,start_s,end_s,soc_pct,temperature_c,mean_current_a,rms_current_a,frequency_hz,re_ohm,"
        "im_ohm,uncertainty_ohm,valid,flag",
        spectrum_points},
-      {"pulses", "Each pulse of the resistance checkpoints", "checkpoints",
+      {"pulses", "checkpoints",
        "checkpoint,cycle,temperature_c,soc_pct,current_a,duration_s,rest_voltage_v,first_resistance_ohm,"
        "resistance_ohm,cut_short,flag",
        pulse_points},
-      {"ocv", "Each rest of the OCV checkpoints", "checkpoints",
-       "checkpoint,cycle,temperature_c,soc_pct,voltage_v,flag", ocv_points},
-      {"estimates", "Each estimate", "estimates",
-       "id,estimator,time_s,cycle,capacity_ah,soh_pct,uncertainty_ah,low_ah,high_ah,note", as_listed},
-      {"dva", "Each peak of dV/dSOC", "dva",
+      {"ocv", "checkpoints", "checkpoint,cycle,temperature_c,soc_pct,voltage_v,flag", ocv_points},
+      {"estimates", "estimates", "id,estimator,time_s,cycle,capacity_ah,soh_pct,uncertainty_ah,low_ah,high_ah,note",
+       as_listed},
+      {"dva", "dva",
        "step,cycle,checkpoint,start_s,from_soc_pct,to_soc_pct,reliable,peak_soc_pct,method,reference_peak_soc_pct,"
        "soc_correction_pct,r0_ohm,capacity_ah,capacity_uncertainty_ah,reason",
        dva_line},
-      {"events", "Each event", "events", "id,utc,utc_s,time_s,source,severity,kind,message,details", event_line},
-      {"gaps", "Each gap", "gaps", "id,start_s,end_s,cause,estimated_ah", as_listed}};
+      {"events", "events", "id,utc,utc_s,time_s,source,severity,kind,message,details", event_line},
+      {"gaps", "gaps", "id,start_s,end_s,cause,estimated_ah", as_listed}};
   return tables;
 }
 

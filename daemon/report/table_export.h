@@ -8,7 +8,6 @@ namespace cellbench {
 
 struct ExportedTable {
   std::string name;
-  std::string summary;
   std::string listing;  ///< The table of list_of_run() that it comes from.
   std::string columns;  ///< The header, after `run_id`.
   /// Makes any number of lines from a row of the listing, each an object that has the columns among its keys.

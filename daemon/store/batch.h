@@ -10,6 +10,8 @@
 
 namespace cellbench {
 
+class Database;
+
 enum class RunState { queued, running, paused, completed, stopped, faulted };
 
 const char* name_of(RunState state);
@@ -73,6 +75,8 @@ struct Batch {
   std::vector<std::pair<std::string, std::string>> states;  ///< Key and JSON.
   std::vector<SignalRecord> signals;
   Estimates estimates;
+  /// For other tables. It is run again if the transaction fails.
+  std::function<void(Database&)> also_write;
 
   bool urgent = false;
   std::vector<std::function<void()>> on_commit;

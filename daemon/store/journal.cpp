@@ -107,7 +107,10 @@ bool Journal::flush() {
   if (damaged_) return false;
   try {
     store_.write([this](Database& database) {
-      for (const Batch& batch : writing_) write_batch(database, batch, options_.alert_targets);
+      for (const Batch& batch : writing_) {
+        write_batch(database, batch, options_.alert_targets);
+        if (batch.also_write) batch.also_write(database);
+      }
     });
   } catch (const StoreError& error) {
     damaged_ = error.damaged;

@@ -1,15 +1,42 @@
-import type {
-  BenchEvent, Chamber, Channel, Checkpoint, Estimate, Gap, Outlook, Run, Series, Status, TimeRange, Validation,
-} from './types';
+// Every request of the UI goes through here, and can only name a route of the contract.
+import type { InputProblem, Problem } from '../../contract/common';
+import type { Routes } from '../../contract/index';
+import type { TimeRange } from '../../contract/results';
 
 const BASE = '/api/v1';
 const TIMEOUT_MS = 15_000;
+const UPLOAD_TIMEOUT_MS = 600_000;
 /** The longest list that the daemon gives in one reply. */
 export const MAX_ROWS = 10_000;
 
+export type RouteName = keyof Routes;
+export type Reply<R extends RouteName> = Routes[R] extends { reply: infer Value } ? Value : Blob;
+
+/** `id` is what stands at the route's `{id}` or `{name}`. */
+export type Address<R extends RouteName> = (R extends `${string}{${string}` ? { id: string | number } : unknown) &
+  (Routes[R] extends { query: infer Query } ? { query?: Query } : unknown);
+
+export type RequestOptions<R extends RouteName> = Address<R> &
+  (Routes[R] extends { body: infer Body } ? { body: Body } : unknown) &
+  (Routes[R] extends { upload: true } ? { file: Blob } : unknown) &
+  (Routes[R] extends { idempotent: true } ? { idempotencyKey?: string } : unknown) &
+  { signal?: AbortSignal; timeoutMs?: number };
+
+type Optional<Options> = object extends Options ? [options?: Options] : [options: Options];
+
+interface AnyOptions {
+  id?: string | number;
+  query?: Record<string, string | number | boolean | undefined>;
+  body?: unknown;
+  file?: Blob;
+  idempotencyKey?: string;
+  signal?: AbortSignal;
+  timeoutMs?: number;
+}
+
 export class ApiError extends Error {
   /** `status` is 0 when no reply came. */
-  constructor(readonly status: number, message: string) {
+  constructor(readonly status: number, message: string, readonly problems: InputProblem[] = []) {
     super(message);
   }
 }
@@ -21,44 +48,68 @@ export function toApiError(error: unknown): ApiError {
 /** Fires `expired` whenever the daemon turns the session's cookie down. */
 export const sessionEvents = new EventTarget();
 
-async function request<T>(path: string, init: RequestInit = {}): Promise<T> {
-  const response = await fetch(BASE + path, { ...init, cache: 'no-store', signal: AbortSignal.timeout(TIMEOUT_MS) });
-  if (response.ok) return (await response.json()) as T;
-  if (response.status === 401 && path !== '/login') sessionEvents.dispatchEvent(new Event('expired'));
+function urlOf(route: string, { id = '', query = {} }: AnyOptions): string {
+  const path = route.slice(route.indexOf(' ') + 1).replace(/\{\w+\}/, () => encodeURIComponent(id));
+  const search = new URLSearchParams();
+  for (const [name, value] of Object.entries(query)) if (value !== undefined) search.set(name, String(value));
+  return BASE + path + (search.size > 0 ? `?${search.toString()}` : '');
+}
+
+/** For a download or a stream of events. */
+export function linkTo<R extends RouteName & `GET ${string}`>(route: R, ...[address]: Optional<Address<R>>): string {
+  return urlOf(route, address ?? {});
+}
+
+/** Throws ApiError if the daemon refuses. A download comes as a Blob. */
+export async function request<R extends RouteName>(
+  route: R, ...[given]: Optional<RequestOptions<R>>
+): Promise<Reply<R>> {
+  const options: AnyOptions = given ?? {};
+  const { body, file, idempotencyKey, signal, timeoutMs = file ? UPLOAD_TIMEOUT_MS : TIMEOUT_MS } = options;
+  const headers = new Headers();
+  if (body !== undefined) headers.set('Content-Type', 'application/json');
+  if (file) headers.set('Content-Type', 'application/octet-stream');
+  if (idempotencyKey) headers.set('Idempotency-Key', idempotencyKey);
+  const response = await fetch(urlOf(route, options), {
+    method: route.slice(0, route.indexOf(' ')),
+    headers,
+    body: file ?? (body === undefined ? null : JSON.stringify(body)),
+    cache: 'no-store',
+    signal: AbortSignal.any([AbortSignal.timeout(timeoutMs), ...(signal ? [signal] : [])]),
+  });
+  if (response.ok) {
+    const isData = response.headers.get('Content-Type') === 'application/json';
+    return (await (isData && !response.headers.has('Content-Disposition') ? response.json() : response.blob())) as Reply<R>;
+  }
+  if (response.status === 401 && route !== 'POST /login') sessionEvents.dispatchEvent(new Event('expired'));
   // A proxy in between may answer with something other than problem details.
-  const problem = (await response.json().catch(() => ({}))) as { title?: string; detail?: string };
-  throw new ApiError(response.status, problem.detail ?? problem.title ?? `HTTP status ${response.status}`);
-}
-
-function get<T>(path: string, query: Record<string, string | number> = {}): Promise<T> {
-  const search = new URLSearchParams(Object.entries(query).map(([key, value]) => [key, String(value)])).toString();
-  return request(search ? `${path}?${search}` : path);
-}
-
-function post<T = unknown>(path: string, body: object = {}): Promise<T> {
-  return request(path, { method: 'POST', headers: { 'Content-Type': 'application/json' }, body: JSON.stringify(body) });
+  const problem = (await response.json().catch(() => ({}))) as Partial<Problem>;
+  const message = problem.detail ?? problem.title ?? `HTTP status ${response.status}`;
+  throw new ApiError(response.status, message, problem.errors);
 }
 
 export const api = {
-  login: (token: string) => post('/login', { token }),
-  logout: () => post('/logout'),
-  status: () => get<Status>('/status'),
-  channels: () => get<Channel[]>('/channels'),
-  clearFault: (channel: string) => post(`/channels/${encodeURIComponent(channel)}/clear`),
-  emergencyStop: () => post('/emergency-stop'),
-  chambers: () => get<Chamber[]>('/chambers'),
-  newestEvents: (limit: number) => get<BenchEvent[]>('/events', { order: 'desc', limit }),
-  runs: (limit: number) => get<Run[]>('/runs', { limit }),
-  run: (id: number) => get<Run>(`/runs/${id}`),
-  steer: (id: number, command: 'pause' | 'resume' | 'stop') => post<Run>(`/runs/${id}/${command}`),
-  series: (id: number, range: TimeRange, points: number) => get<Series>(`/runs/${id}/series`, { ...range, points }),
-  gaps: (id: number) => get<Gap[]>(`/runs/${id}/gaps`, { order: 'desc', limit: MAX_ROWS }),
-  newestRunEvents: (id: number, limit: number) => get<BenchEvent[]>(`/runs/${id}/events`, { order: 'desc', limit }),
-  newestEstimates: (id: number) => get<Estimate[]>(`/runs/${id}/estimates`, { order: 'desc', limit: MAX_ROWS }),
-  checkpoints: (id: number) => get<Checkpoint[]>(`/runs/${id}/checkpoints`, { limit: MAX_ROWS }),
-  validation: (id: number) => get<Validation>(`/runs/${id}/validation`),
-  outlook: (id: number) => get<Outlook>(`/runs/${id}/health`),
-  exportUrl: (id: number) => `${BASE}/runs/${id}/export`,
-  reportUrl: (id: number) => `${BASE}/runs/${id}/report`,
+  login: (token: string) => request('POST /login', { body: { token } }),
+  logout: () => request('POST /logout'),
+  status: () => request('GET /status'),
+  channels: () => request('GET /channels'),
+  clearFault: (id: string) => request('POST /channels/{name}/clear', { id }),
+  emergencyStop: () => request('POST /emergency-stop'),
+  chambers: () => request('GET /chambers'),
+  newestEvents: (limit: number) => request('GET /events', { query: { order: 'desc', limit } }),
+  runs: (limit: number) => request('GET /runs', { query: { limit } }),
+  run: (id: number) => request('GET /runs/{id}', { id }),
+  steer: (id: number, command: 'pause' | 'resume' | 'stop') =>
+    command === 'pause' ? request('POST /runs/{id}/pause', { id, body: {} }) : request(`POST /runs/{id}/${command}`, { id }),
+  series: (id: number, range: TimeRange, points: number) =>
+    request('GET /runs/{id}/series', { id, query: { ...range, points } }),
+  gaps: (id: number) => request('GET /runs/{id}/gaps', { id, query: { order: 'desc' } }),
+  newestRunEvents: (id: number, limit: number) => request('GET /runs/{id}/events', { id, query: { order: 'desc', limit } }),
+  newestEstimates: (id: number) => request('GET /runs/{id}/estimates', { id, query: { order: 'desc' } }),
+  checkpoints: (id: number) => request('GET /runs/{id}/checkpoints', { id }),
+  validation: (id: number) => request('GET /runs/{id}/validation', { id }),
+  outlook: (id: number) => request('GET /runs/{id}/health', { id }),
+  exportUrl: (id: number) => linkTo('GET /runs/{id}/export', { id }),
+  reportUrl: (id: number) => linkTo('GET /runs/{id}/report', { id }),
   tableUrl: (id: number, table: string) => `${BASE}/runs/${id}/${table}.csv`,
 };

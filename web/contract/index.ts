@@ -1,0 +1,20 @@
+import type { CellRoutes } from './cells';
+import type { FileRoutes } from './files';
+import type { HealthRoutes } from './health';
+import type { RackRoutes } from './rack';
+import type { ResultRoutes } from './results';
+import type { RunRoutes } from './runs';
+import type { SessionRoutes } from './session';
+import type { SettingsRoutes } from './settings';
+import type { StartRoutes } from './start';
+
+export type Routes =
+  & CellRoutes
+  & FileRoutes
+  & HealthRoutes
+  & RackRoutes
+  & ResultRoutes
+  & RunRoutes
+  & SessionRoutes
+  & SettingsRoutes
+  & StartRoutes;
