@@ -15,6 +15,7 @@ await build({
   bundle: true,
   minify: true,
   format: 'esm',
+  loader: { '.woff2': 'binary' },
   target: 'es2022',
   logLevel: 'warning',
 });

@@ -9,6 +9,12 @@ export function fixed(value: Reading | undefined, decimals: number): string {
   return value < 0 && Number(digits) !== 0 ? `−${digits}` : digits;
 }
 
+/** With at most this many significant digits, and no trailing zeros. */
+export function significant(value: Reading | undefined, digits: number): string {
+  if (value == null) return UNKNOWN;
+  return (value === 0 ? 0 : value).toLocaleString('en', { maximumSignificantDigits: digits }).replace('-', '−');
+}
+
 export function withUnit(value: Reading | undefined, decimals: number, unit: string): string {
   return value == null ? UNKNOWN : `${fixed(value, decimals)} ${unit}`;
 }

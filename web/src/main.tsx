@@ -1,12 +1,9 @@
-import 'uplot/dist/uPlot.min.css';
-import './styles/tokens.css';
-import './styles/base.css';
-import './styles/shell.css';
-import './styles/components.css';
+import './styles/index';
 import './styles/rack.css';
 import './styles/run.css';
 import { render } from 'preact';
-import { Shell } from './components/Shell';
+import './hooks/useTheme';
+import { Shell } from './shell/Shell';
 import { useSession } from './hooks/useSession';
 import { SignInPage } from './pages/SignInPage';
 

@@ -1,58 +1,31 @@
-// A demo daemon and a browser for the tests.
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
+// A browser and a daemon for a file of tests, and the checks that every page must pass.
+import assert from 'node:assert/strict';
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import { createInterface } from 'node:readline';
-import { setTimeout as sleep } from 'node:timers/promises';
-import { fileURLToPath } from 'node:url';
+import { after, before, describe, it } from 'node:test';
+import axe from 'axe-core';
 import { chromium } from 'playwright-core';
+import { eventually, PATIENCE_MS } from './daemon.mjs';
 
-export const PATIENCE_MS = 120_000;
+export * from './daemon.mjs';
 
-const binary = process.env.CELLBENCH ?? fileURLToPath(new URL('../../build/cellbench', import.meta.url));
+export const DESKTOP = { width: 1920, height: 1080 };
+export const PHONE = { width: 390, height: 844 };
+export const MARKUP = `<img src=x onerror="alert(1)"><b>Zoë's</b> &amp;`;
+export const LONG_REST = { name: 'rest', steps: ['Rest for 500 hours'] };
+/** What the console says while the daemon is stopped. */
+export const DAEMON_AWAY = /net::ERR_|status of 503/;
 
-export async function startDemo(dataDir, listen = '127.0.0.1:0') {
-  const webRoot = process.env.CELLBENCH_WEB_ROOT;
-  const args = ['demo', '--listen', listen, '--data', dataDir, ...(webRoot ? ['--web-root', webRoot] : [])];
-  const child = spawn(binary, args, { stdio: ['ignore', 'pipe', 'pipe'] });
-  let log = '';
-  child.stderr.on('data', (text) => (log += text));
-  const link = await new Promise((resolve, reject) => {
-    const timer = setTimeout(() => child.kill('SIGKILL'), PATIENCE_MS).unref();
-    child.on('error', reject);
-    child.on('close', () => reject(new Error(`the demo ended without printing a link:\n${log}`)));
-    createInterface(child.stdout).on('line', (line) => {
-      const found = /http:\/\/127\.0\.0\.1:\d+\/#token=\S+/.exec(line);
-      if (!found) return;
-      clearTimeout(timer);
-      resolve(new URL(found[0]));
-    });
-  });
-  const token = link.hash.slice('#token='.length);
-  return {
-    link: link.href,
-    origin: link.origin,
-    host: link.host,
-    token,
-    /** A GET or, given a body, a POST. */
-    async api(path, body) {
-      const response = await fetch(`${link.origin}/api/v1${path}`, {
-        method: body ? 'POST' : 'GET',
-        headers: { Authorization: `Bearer ${token}`, 'Content-Type': 'application/json' },
-        body: body && JSON.stringify(body),
-      });
-      if (!response.ok) throw new Error(`${path}: ${response.status} ${await response.text()}`);
-      return response.json();
-    },
-    async stop() {
-      if (child.exitCode !== null || child.signalCode !== null) return;
-      const timer = setTimeout(() => child.kill('SIGKILL'), PATIENCE_MS);
-      child.kill('SIGTERM');
-      await once(child, 'exit');
-      clearTimeout(timer);
-    },
-  };
+export const button = (scope, name) => scope.getByRole('button', { name, exact: true });
+export const link = (scope, name) => scope.getByRole('link', { name, exact: true });
+export const field = (scope, label) => scope.getByLabel(label, { exact: true });
+export const region = (scope, name) => scope.getByRole('region', { name, exact: true });
+export const card = (scope, name) => scope.getByRole('article', { name, exact: true });
+export const showsState = (scope, state) => scope.locator('.state', { hasText: state }).waitFor();
+
+export async function changes(locator) {
+  const first = await locator.innerText();
+  await eventually(`a change from "${first}"`, async () => (await locator.innerText()) !== first);
 }
 
 export function launchBrowser() {
@@ -64,11 +37,86 @@ export function launchBrowser() {
   return chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] });
 }
 
-/** The first truthy result of `probe`. */
-export async function eventually(what, probe, patience_ms = PATIENCE_MS) {
-  for (const deadline_ms = Date.now() + patience_ms; Date.now() < deadline_ms; await sleep(250)) {
-    const result = await probe();
-    if (result) return result;
+/** Fails on any finding of axe-core that is serious or critical. */
+export async function assertAccessible(page) {
+  if (!(await page.evaluate('"axe" in window'))) await page.evaluate(axe.source);
+  const { violations } = await page.evaluate('axe.run({ resultTypes: ["violations"], preload: false })');
+  const findings = violations
+    .filter(({ impact }) => impact === 'serious' || impact === 'critical')
+    .flatMap(({ id, nodes }) => nodes.map(({ html, failureSummary }) => `${id}: ${html}\n${failureSummary}`));
+  assert.deepEqual(findings, [], `${page.url()}\n${findings.join('\n')}`);
+}
+
+export async function assertNoSidewaysScroll(page) {
+  const excess_px = await page.evaluate('document.documentElement.scrollWidth - document.documentElement.clientWidth');
+  assert.equal(excess_px, 0, `${page.url()} is ${excess_px} px too wide`);
+}
+
+/** Saves NAME.png in the folder that CELLBENCH_SHOTS names, if it names one. */
+export async function screenshot(page, name) {
+  const folder = process.env.CELLBENCH_SHOTS;
+  if (folder) await page.screenshot({ path: join(folder, `${name}.png`), fullPage: true });
+}
+
+const nextFrames = (page) => page.evaluate('new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))');
+
+/** Checks the page as it stands in light, in dark and on a phone, with a screenshot of each. */
+export async function checkLooks(page, name) {
+  const viewport = page.viewportSize();
+  for (const [look, colorScheme, size] of [['dark', 'dark', DESKTOP], ['phone', 'light', PHONE], ['light', 'light', DESKTOP]]) {
+    await page.emulateMedia({ colorScheme });
+    await page.setViewportSize(size);
+    await page.locator(`html[data-theme=${colorScheme}]`).waitFor();
+    await nextFrames(page);
+    await screenshot(page, `${name}-${look}`);
+    await assertNoSidewaysScroll(page);
+    await assertAccessible(page);
   }
-  throw new Error(`gave up waiting for ${what}`);
+  await page.setViewportSize(viewport);
+}
+
+/**
+ * Describes tests that share one daemon, from `startDaemon`, and one browser. `define` is given:
+ * - `scenario(name, options, steps)`, which runs `steps(page, daemon)` in a fresh browser profile and fails on any
+ *   console error that does not match `options.expected`. The page is signed in as the admin, unless `signedIn` is
+ *   false, and open at `options.at`. Other options go to Playwright's context.
+ * - `open(page, '#/runs/1')`.
+ */
+export function suite(title, startDaemon, define) {
+  describe(title, () => {
+    let daemon, browser;
+    before(async () => {
+      daemon = await startDaemon();
+      browser = await launchBrowser();
+    });
+    after(async () => {
+      await browser?.close();
+      await daemon?.remove();
+    });
+
+    const open = (page, hash) => page.goto(`${daemon.origin}/${hash}`);
+    const scenario = (name, { signedIn = true, at = '#/', expected, ...options }, steps) => it(name, async () => {
+      const context = await browser.newContext({ viewport: DESKTOP, ...options });
+      context.setDefaultTimeout(PATIENCE_MS);
+      const errors = [];
+      context.on('weberror', (failure) => errors.push(String(failure.error())));
+      context.on('console', (message) => {
+        if (message.type() === 'error' && !expected?.test(message.text())) errors.push(`${message.text()} (${message.location().url})`);
+      });
+      const page = await context.newPage();
+      try {
+        if (signedIn) await context.request.post(`${daemon.origin}/api/v1/login`, { data: { token: daemon.token }, headers: { Origin: daemon.origin }, failOnStatusCode: true });
+        await open(page, at);
+        await steps(page, daemon);
+      } catch (error) {
+        await screenshot(page, `failed-${name.replace(/\W+/g, '-')}`);
+        if (errors.length > 0) console.error(errors.join('\n'));
+        throw error;
+      } finally {
+        await context.close();
+      }
+      assert.deepEqual(errors, []);
+    });
+    define({ scenario, open });
+  });
 }

@@ -1,18 +1,28 @@
+import type { ComponentChildren } from 'preact';
 import type { ChannelState, Run, RunState } from '../api/types';
+import { Icon, type IconName } from './Icon';
 
-const STATE_TONES: Record<ChannelState | RunState, string> = {
-  idle: 'tone-neutral',
-  stopped: 'tone-neutral',
-  queued: 'tone-info',
-  completed: 'tone-info',
-  running: 'tone-good',
-  paused: 'tone-warning',
-  offline: 'tone-warning',
-  faulted: 'tone-alarm',
+export type Tone = 'neutral' | 'info' | 'good' | 'warning' | 'alarm';
+
+/** Each state has a shape as well as a colour. */
+export const STATE_LOOKS: Record<ChannelState | RunState, { tone: Tone; icon: IconName }> = {
+  idle: { tone: 'neutral', icon: 'ring' },
+  stopped: { tone: 'neutral', icon: 'stop' },
+  queued: { tone: 'info', icon: 'clock' },
+  completed: { tone: 'info', icon: 'check' },
+  running: { tone: 'good', icon: 'play' },
+  paused: { tone: 'warning', icon: 'pause' },
+  offline: { tone: 'warning', icon: 'unlinked' },
+  faulted: { tone: 'alarm', icon: 'warning' },
 };
 
+export function Badge({ tone, icon, children }: { tone: Tone; icon?: IconName; children: ComponentChildren }) {
+  return <span class={`badge tone-${tone}`}>{icon && <Icon name={icon} />}{children}</span>;
+}
+
 export function StateBadge({ state }: { state: ChannelState | RunState }) {
-  return <span class={`badge state ${STATE_TONES[state]}`}>{state}</span>;
+  const { tone, icon } = STATE_LOOKS[state];
+  return <span class={`badge state tone-${tone}`}><Icon name={icon} />{state}</span>;
 }
 
 /** Marks data that no instrument of this rack measured. */

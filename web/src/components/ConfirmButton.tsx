@@ -1,35 +1,38 @@
 import type { ComponentChildren } from 'preact';
-import { useId, useRef } from 'preact/hooks';
+import { useState } from 'preact/hooks';
+import { Button, type ButtonProps } from './Button';
+import { Dialog } from './Dialog';
 
-interface Props {
+interface Props extends Omit<ButtonProps, 'onClick' | 'submit'> {
   label: string;
   question: string;
   confirmLabel: string;
   onConfirm: () => void;
   /** The consequences. */
   children: ComponentChildren;
-  class?: string;
-  disabled?: boolean;
 }
 
-export function ConfirmButton(props: Props) {
-  const dialog = useRef<HTMLDialogElement>(null);
-  const headingId = useId();
+export function ConfirmButton({ label, question, confirmLabel, onConfirm, children, ...button }: Props) {
+  const [asking, setAsking] = useState(false);
+  const close = () => setAsking(false);
   const confirm = () => {
-    dialog.current?.close();
-    props.onConfirm();
+    close();
+    onConfirm();
   };
   return (
     <>
-      <button class={props.class} disabled={props.disabled} onClick={() => dialog.current?.showModal()}>{props.label}</button>
-      <dialog ref={dialog} aria-labelledby={headingId}>
-        <h2 id={headingId}>{props.question}</h2>
-        <p>{props.children}</p>
-        <div class="actions">
-          <button onClick={() => dialog.current?.close()}>Cancel</button>
-          <button class="danger" onClick={confirm}>{props.confirmLabel}</button>
-        </div>
-      </dialog>
+      <Button {...button} onClick={() => setAsking(true)}>{label}</Button>
+      {asking && (
+        <Dialog title={question} onClose={close}>
+          <div class="form">
+            <p>{children}</p>
+            <footer class="actions">
+              <Button onClick={close}>Cancel</Button>
+              <Button kind="danger" onClick={confirm}>{confirmLabel}</Button>
+            </footer>
+          </div>
+        </Dialog>
+      )}
     </>
   );
 }

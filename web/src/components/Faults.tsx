@@ -4,7 +4,7 @@ import { sentence, utc } from '../format';
 import { useAction } from '../hooks/useAction';
 import { runHref } from '../hooks/useRoute';
 
-function FaultRow({ channel, fault, onChange }: { channel: Channel; fault: Fault; onChange: () => void }) {
+function FaultRow({ channel, fault, onChange }: { channel: Channel; fault: Fault; onChange?: () => void }) {
   const clear = useAction(onChange);
   return (
     <li>
@@ -30,7 +30,7 @@ function FaultRow({ channel, fault, onChange }: { channel: Channel; fault: Fault
   );
 }
 
-export function Faults({ channels, onChange }: { channels: Channel[]; onChange: () => void }) {
+export function Faults({ channels, onChange }: { channels: Channel[]; onChange?: () => void }) {
   // An output that may still be on comes before everything else.
   const faulted = channels
     .filter((channel) => channel.fault)

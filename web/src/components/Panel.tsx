@@ -1,28 +1,44 @@
 import type { ComponentChildren } from 'preact';
 import { sentence } from '../format';
 import type { Polled } from '../hooks/usePoll';
+import { Loading, Notice } from './Notice';
 
-interface Props<T> {
+interface CardProps {
   title: string;
-  source: Polled<T>;
   tools?: ComponentChildren;
-  children: (data: T) => ComponentChildren;
+  /** For text and forms. Tables and plots go to the card's edge. */
+  padded?: boolean;
+  stale?: boolean;
+  children: ComponentChildren;
 }
 
-/** A titled card for one polled resource, with its loading, failed and stale looks. */
-export function Panel<T>({ title, source, tools, children }: Props<T>) {
-  const { data, error, stale } = source;
-  // With no reply at all, the page's banner already says so.
-  const problem = error && (error.status !== 0 || data === undefined) ? sentence(error.message) : '';
+/** A titled region of a page. */
+export function Card({ title, tools, padded, stale, children }: CardProps) {
   return (
     <section class={`card panel ${stale ? 'stale' : ''}`} aria-label={title}>
       <header>
         <h2>{title}</h2>
-        {stale && data !== undefined && <span class="badge tone-warning">not up to date</span>}
+        {stale && <span class="badge tone-warning">not up to date</span>}
         {tools && <div class="tools">{tools}</div>}
       </header>
-      {problem && <p class="note tone-warning">{problem}</p>}
-      {data !== undefined ? children(data) : !problem && <p class="empty">Loading…</p>}
+      {padded ? <div class="panel-body">{children}</div> : children}
     </section>
+  );
+}
+
+interface PanelProps<T> extends Omit<CardProps, 'stale' | 'children'> {
+  source: Pick<Polled<T>, 'data' | 'error' | 'stale'>;
+  children: (data: T) => ComponentChildren;
+}
+
+/** A card for one loaded resource, with its loading, failed and stale looks. */
+export function Panel<T>({ source: { data, error, stale }, children, ...card }: PanelProps<T>) {
+  // With no reply at all, the page's banner already says so.
+  const problem = error && (error.status !== 0 || data === undefined) ? sentence(error.message) : '';
+  return (
+    <Card {...card} stale={stale && data !== undefined}>
+      {problem && <Notice tone="warning">{problem}</Notice>}
+      {data !== undefined ? children(data) : !problem && <Loading />}
+    </Card>
   );
 }

@@ -2,11 +2,22 @@ import type { Channel, Reading, Status } from '../api/types';
 import { duration, fixed } from '../format';
 import { staleAge_s } from '../hooks/useRack';
 
-export function Readout(props: { label: string; value: Reading | undefined; decimals: number; unit: string }) {
+interface ReadoutProps {
+  label: string;
+  /** A text is shown as it is. */
+  value: Reading | string | undefined;
+  decimals?: number;
+  unit?: string;
+  detail?: string;
+}
+
+/** One large figure, inside a `<dl class="readouts">`. */
+export function Readout({ label, value, decimals = 0, unit, detail }: ReadoutProps) {
   return (
     <div class="readout">
-      <dt>{props.label}</dt>
-      <dd>{fixed(props.value, props.decimals)} <span class="unit">{props.unit}</span></dd>
+      <dt>{label}</dt>
+      <dd>{typeof value === 'string' ? value : fixed(value, decimals)} <span class="unit">{unit}</span></dd>
+      {detail && <dd class="detail">{detail}</dd>}
     </div>
   );
 }

@@ -1,20 +1,20 @@
 import { useState } from 'preact/hooks';
-import { toApiError } from '../api/client';
+import { type ApiError, toApiError } from '../api/client';
 import { sentence } from '../format';
 
 /** Runs an operator's command and keeps the reason for its refusal. `onSettled` follows either outcome. */
 export function useAction(onSettled?: () => void) {
   const [busy, setBusy] = useState(false);
-  const [refusal, setRefusal] = useState('');
+  const [error, setError] = useState<ApiError>();
   const perform = (command: () => Promise<unknown>) => {
     setBusy(true);
-    setRefusal('');
+    setError(undefined);
     void command()
-      .catch((error: unknown) => setRefusal(sentence(toApiError(error).message)))
+      .catch((thrown: unknown) => setError(toApiError(thrown)))
       .finally(() => {
         setBusy(false);
         onSettled?.();
       });
   };
-  return { busy, refusal, perform, dismiss: () => setRefusal('') };
+  return { busy, error, refusal: error ? sentence(error.message) : '', perform, dismiss: () => setError(undefined) };
 }

@@ -12,45 +12,62 @@ export interface Polled<T> {
   data?: T;
   error?: ApiError;
   stale: boolean;
+  /** True until the present `load` has been answered or refused. */
+  loading: boolean;
   refresh: () => void;
 }
 
-/** Calls `load` now and a period after each reply, while the tab is visible. `load` must be memoised. */
-export function usePoll<T>(load: () => Promise<T>, period_ms: number): Polled<T> {
-  const [state, setState] = useState<Omit<Polled<T>, 'refresh'>>({ stale: false });
+type Load<T> = (signal: AbortSignal) => Promise<T>;
+
+/** Asking again cannot mend a request that the daemon found wrong. */
+const mayPass = ({ status }: ApiError) => status === 0 || status === 401 || status === 429 || status >= 500;
+
+/**
+ * Calls `load` now and, given a period, that long after each reply while the tab is visible. `load` must be memoised;
+ * its signal aborts when it is replaced.
+ */
+export function usePoll<T>(load: Load<T>, period_ms?: number): Polled<T> {
+  const [state, setState] = useState<{ data?: T; error?: ApiError; stale: boolean; answered?: Load<T> }>({ stale: false });
   const [round, setRound] = useState(0);
   const refresh = useCallback(() => setRound((previous) => previous + 1), []);
 
   useEffect(() => {
-    let cancelled = false;
+    const replaced = new AbortController();
     let timer: number | undefined;
-    const markStale = (error?: ApiError) => {
-      if (!cancelled) setState((previous) => ({ ...previous, error: error ?? previous.error, stale: true }));
+    let due = false;
+    const update = (changes: Partial<typeof state>) => {
+      if (!replaced.signal.aborted) setState((previous) => ({ ...previous, ...changes }));
     };
     const poll = async () => {
       let wait_ms = period_ms;
-      const overdue = setTimeout(markStale, OVERDUE_MS);
+      const overdue = period_ms === undefined ? undefined : setTimeout(() => update({ stale: true }), OVERDUE_MS);
       try {
-        const data = await load();
-        if (!cancelled) setState({ data, stale: false });
-      } catch (error) {
-        markStale(toApiError(error));
-        wait_ms = RETRY_PERIOD_MS;
+        update({ data: await load(replaced.signal), error: undefined, stale: false, answered: load });
+      } catch (thrown) {
+        const error = toApiError(thrown);
+        update({ error, stale: true, answered: load });
+        if (mayPass(error)) wait_ms = RETRY_PERIOD_MS;
       }
       clearTimeout(overdue);
-      if (!cancelled && !document.hidden) timer = setTimeout(() => void poll(), wait_ms);
+      if (replaced.signal.aborted || wait_ms === undefined) return;
+      timer = setTimeout(() => {
+        due = true;
+        pollIfDue();
+      }, wait_ms);
     };
-    const wake = () => {
-      if (!document.hidden) refresh();
+    const pollIfDue = () => {
+      if (!due || document.hidden) return;
+      due = false;
+      void poll();
     };
     void poll();
-    document.addEventListener('visibilitychange', wake);
+    document.addEventListener('visibilitychange', pollIfDue);
     return () => {
-      cancelled = true;
+      replaced.abort();
       clearTimeout(timer);
-      document.removeEventListener('visibilitychange', wake);
+      document.removeEventListener('visibilitychange', pollIfDue);
     };
-  }, [load, period_ms, round, refresh]);
+  }, [load, period_ms, round]);
 
-  return { ...state, refresh };
+  return { data: state.data, error: state.error, stale: state.stale, loading: state.answered !== load, refresh };
 }

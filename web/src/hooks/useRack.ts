@@ -1,6 +1,6 @@
-import { api } from '../api/client';
-import type { Channel, Status } from '../api/types';
-import { LIVE_PERIOD_MS, type Polled, usePoll } from './usePoll';
+import { createContext } from 'preact';
+import { useContext } from 'preact/hooks';
+import type { Chamber, Channel, Status } from '../api/types';
 
 /** In real seconds: a fast clock stretches it. */
 const STALE_AFTER_S = 10;
@@ -8,16 +8,19 @@ const STALE_AFTER_S = 10;
 export interface Rack {
   status: Status;
   channels: Channel[];
+  chambers: Chamber[];
+  /** True while the daemon is silent: the rest is then the last that was heard. */
+  stale: boolean;
 }
 
-async function loadRack(): Promise<Rack> {
-  // In this order, so that a slow reply cannot make the samples look old.
-  const status = await api.status();
-  return { status, channels: await api.channels() };
-}
+export const RackContext = createContext<Rack | null>(null);
 
-/** What every page needs live. */
-export const useRack = (): Polled<Rack> => usePoll(loadRack, LIVE_PERIOD_MS);
+/** The live state of the rack. Its caller is drawn again every second, so call it low in the tree. */
+export function useRack(): Rack {
+  const rack = useContext(RackContext);
+  if (!rack) throw new Error('pages are shown only once the rack is known');
+  return rack;
+}
 
 export const staleAfter_s = (status: Status) => STALE_AFTER_S * Math.max(1, status.speed);
 

@@ -1,6 +1,6 @@
-import { useEffect, useRef, useState } from 'preact/hooks';
+import { useEffect, useRef } from 'preact/hooks';
 import uPlot from 'uplot';
-import { darkScheme } from './theme';
+import { useTheme } from '../hooks/useTheme';
 
 export type PlotOptions = Omit<uPlot.Options, 'width' | 'height'>;
 
@@ -17,13 +17,7 @@ interface Props {
 export function Plot({ label, options, data, xMin, xMax }: Props) {
   const box = useRef<HTMLDivElement>(null);
   const plot = useRef<uPlot>();
-  const [dark, setDark] = useState(darkScheme.matches);
-
-  useEffect(() => {
-    const follow = () => setDark(darkScheme.matches);
-    darkScheme.addEventListener('change', follow);
-    return () => darkScheme.removeEventListener('change', follow);
-  }, []);
+  const theme = useTheme();
 
   useEffect(() => {
     const element = box.current;
@@ -37,7 +31,7 @@ export function Plot({ label, options, data, xMin, xMax }: Props) {
       observer.disconnect();
       created.destroy();
     };
-  }, [options, dark]);
+  }, [options, theme]);
 
   useEffect(() => {
     const current = plot.current;
@@ -45,7 +39,7 @@ export function Plot({ label, options, data, xMin, xMax }: Props) {
       current.setData(data);
       current.setScale('x', { min: xMin, max: xMax });
     });
-  }, [options, dark, data, xMin, xMax]);
+  }, [options, theme, data, xMin, xMax]);
 
   return <div class="plot" ref={box} role="img" aria-label={label} />;
 }

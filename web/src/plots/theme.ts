@@ -1,6 +1,9 @@
 import type uPlot from 'uplot';
 
-export const darkScheme = matchMedia('(prefers-color-scheme: dark)');
+const SERIES_COLOURS = 8;
+
+/** The name of the colour token for the series with this index. */
+export const seriesColour = (index: number) => `series-${(index % SERIES_COLOURS) + 1}`;
 
 /** A canvas cannot use CSS variables, so it reads the design tokens by name. */
 export function token(name: string): string {

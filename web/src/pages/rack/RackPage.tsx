@@ -5,7 +5,7 @@ import { EventsPanel } from '../../components/EventsPanel';
 import { Faults } from '../../components/Faults';
 import { Panel } from '../../components/Panel';
 import { LIVE_PERIOD_MS, SLOW_PERIOD_MS, usePoll } from '../../hooks/usePoll';
-import type { Rack } from '../../hooks/useRack';
+import { useRack } from '../../hooks/useRack';
 import { ChamberCard } from './ChamberCard';
 import { ChannelCard } from './ChannelCard';
 import { RunTable } from './RunTable';
@@ -19,7 +19,8 @@ function tally(channels: Channel[]): string {
   return [...counts].map(([state, amount]) => `${amount} ${state}`).join(' · ');
 }
 
-export function RackPage({ rack: { status, channels }, refreshRack }: { rack: Rack; refreshRack: () => void }) {
+export function RackPage() {
+  const { status, channels } = useRack();
   const [limit, setLimit] = useState(PAGE_ROWS);
   const runs = usePoll(useCallback(() => api.runs(limit), [limit]), SLOW_PERIOD_MS);
   const chambers = usePoll(api.chambers, LIVE_PERIOD_MS);
@@ -32,7 +33,7 @@ export function RackPage({ rack: { status, channels }, refreshRack }: { rack: Ra
 
   return (
     <>
-      <Faults channels={channels} onChange={refreshRack} />
+      <Faults channels={channels} />
       <section aria-label="Channels">
         <header class="section-heading"><h1>Channels</h1><p class="muted">{summary}</p></header>
         {channels.length === 0 && <p class="card empty">This rack has no channels. Add them to the rack file and restart the daemon.</p>}

@@ -1,16 +1,17 @@
 import { api } from '../api/client';
+import { ConfirmButton } from '../components/ConfirmButton';
+import { Icon } from '../components/Icon';
 import { count, utc } from '../format';
 import { useAction } from '../hooks/useAction';
-import type { Polled } from '../hooks/usePoll';
 import type { Rack } from '../hooks/useRack';
 import { RACK_HREF } from '../hooks/useRoute';
-import { ConfirmButton } from './ConfirmButton';
+import { AccountMenu } from './AccountMenu';
+import { Navigation } from './Navigation';
 
-export function TopBar({ rack, signOut }: { rack: Polled<Rack>; signOut: () => Promise<void> }) {
-  const stop = useAction(rack.refresh);
-  const leave = useAction();
-  const status = rack.data?.status;
-  const faults = rack.data?.channels.filter((channel) => channel.fault).length ?? 0;
+export function TopBar({ rack, signOut }: { rack: Rack | null; signOut: () => Promise<void> }) {
+  const stop = useAction();
+  const status = rack?.status;
+  const faults = rack?.channels.filter((channel) => channel.fault).length ?? 0;
   return (
     <>
       <div class="top-bar">
@@ -18,16 +19,17 @@ export function TopBar({ rack, signOut }: { rack: Polled<Rack>; signOut: () => P
           <img src="favicon.svg" alt="" width="26" height="26" />
           <span class="wide-only">cellbench</span>
         </a>
-        <span class="rack-name muted">{status?.name}</span>
-        {faults > 0 && <a class="badge tone-alarm" href={RACK_HREF}>{count(faults, 'fault')}</a>}
-        {status && (
-          <span class={`clock muted wide-only ${rack.stale ? 'stale' : ''}`} title="The daemon's clock">
-            {utc(status.utc_s)} UTC {status.speed !== 1 && <span class="tag">{status.speed}× speed</span>}
-          </span>
-        )}
-        <button class="quiet" onClick={() => leave.perform(signOut)}>Sign out</button>
+        <Navigation />
+        <div class="bench">
+          {faults > 0 && <a class="alarm-count" href={RACK_HREF}><Icon name="warning" /> {count(faults, 'fault')}</a>}
+          <span class="truncate wide-only">{status?.name}</span>
+          {status && <span class="clock" title="The daemon's clock">{utc(status.utc_s)} UTC</span>}
+          {status && status.speed !== 1 && <span class="tag wide-only">{status.speed}× speed</span>}
+        </div>
+        <AccountMenu signOut={signOut} />
         <ConfirmButton
-          class="danger"
+          kind="danger"
+          class="emergency"
           label="Emergency stop"
           question="Stop the whole rack?"
           confirmLabel="Stop everything"
@@ -41,11 +43,6 @@ export function TopBar({ rack, signOut }: { rack: Polled<Rack>; signOut: () => P
         <p class="banner tone-alarm" role="alert">
           <strong>The emergency stop was not confirmed: use the hardware stop.</strong> {stop.refusal}{' '}
           <button onClick={stop.dismiss}>Dismiss</button>
-        </p>
-      )}
-      {leave.refusal && (
-        <p class="banner tone-warning" role="alert">
-          <strong>Still signed in.</strong> {leave.refusal} <button onClick={leave.dismiss}>Dismiss</button>
         </p>
       )}
     </>

@@ -1,0 +1,37 @@
+import type { ComponentChildren } from 'preact';
+import type { ApiError } from '../api/client';
+import { sentence } from '../format';
+import type { Tone } from './Badge';
+import { Icon, type IconName } from './Icon';
+
+const ICONS: Record<Tone, IconName> = { neutral: 'info', info: 'info', good: 'check', warning: 'warning', alarm: 'warning' };
+
+export function Notice({ tone = 'info', children }: { tone?: Tone; children: ComponentChildren }) {
+  return (
+    <div class={`notice tone-${tone}`} role={tone === 'alarm' ? 'alert' : undefined}>
+      <Icon name={ICONS[tone]} />
+      <div>{children}</div>
+    </div>
+  );
+}
+
+/** Why the daemon refused, with the place and the fix of each problem. Nothing without an error. */
+export function ErrorNotice({ error }: { error: ApiError | undefined }) {
+  if (!error) return null;
+  return <Notice tone="alarm">{sentence(error.message)}</Notice>;
+}
+
+export function Loading({ children = 'Loading…' }: { children?: ComponentChildren }) {
+  return <p class="empty" role="status"><span class="spinner" /> {children}</p>;
+}
+
+/** Says what would be here, and in `actions` how to get it. */
+export function Empty({ title, actions, children }: { title: string; actions?: ComponentChildren; children?: ComponentChildren }) {
+  return (
+    <div class="empty">
+      <strong>{title}</strong>
+      {children && <p>{children}</p>}
+      {actions && <div class="actions">{actions}</div>}
+    </div>
+  );
+}

@@ -1,0 +1,41 @@
+import type { ComponentType } from 'preact';
+import type { PageProps } from '../hooks/useRoute';
+import { RackPage } from './rack/RackPage';
+
+// import { NewRunPage } from './new/NewRunPage';
+
+import { RunPage } from './run/RunPage';
+
+// import { HealthPage } from './health/HealthPage';
+
+// import { ProtocolsPage } from './protocols/ProtocolsPage';
+
+// import { SettingsPage } from './settings/SettingsPage';
+
+export interface PageEntry {
+  path: string;
+  label: string;
+  /** At `#/PATH`. */
+  page?: ComponentType<PageProps>;
+  /** At `#/PATH/ID`. It is mounted afresh for each id. */
+  detail?: ComponentType<PageProps>;
+}
+
+/** In the order of the navigation. */
+export const PAGES: PageEntry[] = [
+  { path: '', label: 'Rack', page: RackPage },
+
+  { path: 'new', label: 'New run' },
+
+  { path: 'runs', label: 'Runs', detail: RunPage },
+
+  { path: 'health', label: 'Health' },
+
+  { path: 'protocols', label: 'Protocols' },
+
+  { path: 'profiles', label: 'Profiles' },
+
+  { path: 'cells', label: 'Cells' },
+
+  { path: 'settings', label: 'Settings' },
+];
