@@ -1,6 +1,7 @@
 import type { CellRoutes } from './cells';
 import type { FileRoutes } from './files';
 import type { HealthRoutes } from './health';
+import type { ProtocolRoutes } from './protocols';
 import type { RackRoutes } from './rack';
 import type { ResultRoutes } from './results';
 import type { RunRoutes } from './runs';
@@ -12,6 +13,7 @@ export type Routes =
   & CellRoutes
   & FileRoutes
   & HealthRoutes
+  & ProtocolRoutes
   & RackRoutes
   & ResultRoutes
   & RunRoutes

@@ -1,9 +1,8 @@
+import type { ProtocolChoice } from './protocols';
 import type { Run } from './runs';
 
-export interface RunRequest {
+export interface RunRequest extends ProtocolChoice {
   channel: string;
-  /** An object, or its text if it has comments. */
-  protocol: unknown;
   /** A built-in type's name, or a definition. */
   cell?: unknown;
   cell_id?: string;
