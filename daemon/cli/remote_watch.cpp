@@ -61,7 +61,10 @@ struct Follower {
 
   /// Until the run ends or the stream does.
   void watch(const Remote& remote) {
-    if (event_id < 0) event_id = remote.get("/events?order=desc&limit=1").at(0)["id"];
+    if (event_id < 0) {
+      const Json newest = remote.get("/events?order=desc&limit=1");
+      event_id = newest.empty() ? 0 : newest[0]["id"].get<int64_t>();
+    }
     std::string path = fmt::format("/live?after={}", event_id);
     const auto goes_on = [&] { return !has_ended(run = remote.get(fmt::format("/runs/{}", run_id))); };
     if (run_id == 0 || goes_on()) {

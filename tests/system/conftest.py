@@ -7,6 +7,10 @@ from instruments import EaPsb, WatlowF4t
 from product import Daemon, Emulation, SIM_RACK
 
 
+def pytest_collection_modifyitems(items):
+    items.sort(key=lambda item: item.get_closest_marker("last") is not None)
+
+
 @pytest.fixture
 def data():
     folder = os.environ.get("CELLBENCH_DATA", "")

@@ -3,17 +3,20 @@ import json
 import os
 import re
 import signal
+import ssl
 import subprocess
 import time
 import urllib.error
 import urllib.request
 from pathlib import Path
 
+from contract import PREFIX, contract_of
+
 ROOT = Path(__file__).resolve().parents[2]
 BINARY = os.environ.get("CELLBENCH", str(ROOT / "build/cellbench"))
 PROTOCOLS = ROOT / "examples/protocols"
 SIM_RACK = ROOT / "examples/racks/sim.json"
-DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+AWKWARD = "=1+1 <b>Zelle</b> \"ü\"'); DROP TABLE runs;--"
 
 
 def cellbench(*arguments, status=0):
@@ -44,8 +47,16 @@ def wait_for(probe, timeout_s=90):
     return value
 
 
+def bearer(token):
+    return {"Authorization": f"Bearer {token}"}
+
+
 class Daemon:
-    def __init__(self, folder, rack, environment=None):
+    def __init__(self, folder, rack, environment=None, tls=None):
+        """`tls` is a certificate's file and its key's."""
+        self.flags = ["--tls-cert", tls[0], "--tls-key", tls[1]] if tls else []
+        secure = [urllib.request.HTTPSHandler(context=ssl.create_default_context(cafile=tls[0]))] if tls else []
+        self.opener = urllib.request.build_opener(urllib.request.ProxyHandler({}), *secure)
         self.data = folder / "data"
         self.log = folder / "daemon.log"
         self.rack = rack if isinstance(rack, Path) else write_json(folder / "rack.json", rack)
@@ -57,7 +68,7 @@ class Daemon:
         url_file.unlink(missing_ok=True)
         with self.log.open("a") as log:
             self.process = subprocess.Popen(
-                [BINARY, "serve", "--rack", self.rack, "--data", self.data, "--listen", "127.0.0.1:0"],
+                [BINARY, "serve", "--rack", self.rack, "--data", self.data, "--listen", "127.0.0.1:0", *self.flags],
                 stderr=log, env=self.environment)
 
         def is_listening():
@@ -66,6 +77,9 @@ class Daemon:
 
         self.url = wait_for(is_listening)
         self.token = (self.data / "admin.token").read_text().strip()
+        self.address = ("127.0.0.1", int(self.url.rsplit(":", 1)[1]))
+        with self.open("GET", PREFIX + "/openapi.json") as reply:
+            self.contract = contract_of(reply.read())
 
     def kill(self):
         self.process.kill()
@@ -75,27 +89,41 @@ class Daemon:
         self.process.send_signal(signal.SIGTERM)
         return self.process.wait(60)
 
+    def open(self, method, path, body=None, headers=None):
+        data = body if body is None or isinstance(body, bytes) else json.dumps(body).encode()
+        headers = bearer(self.token) if headers is None else headers
+        try:
+            return self.opener.open(urllib.request.Request(self.url + path, data, headers, method=method), timeout=120)
+        except urllib.error.HTTPError as error:
+            return error
+
+    def request_bytes(self, method, path, body=None, headers=None):
+        """Status, headers and content, which is held to the contract. A live stream is left unread."""
+        with self.open(method, path, body, headers) as reply:
+            kind = reply.headers.get_content_type()
+            content = b"" if kind == "text/event-stream" else reply.read()
+        if path.startswith(PREFIX) and method != "HEAD":
+            self.contract.check(method, path, body, reply.status, kind, content)
+        return reply.status, reply.headers, content
+
     def request(self, method, path, body=None, headers=None):
         """Status, headers and text."""
-        data = body if body is None or isinstance(body, bytes) else json.dumps(body).encode()
-        headers = {"Authorization": f"Bearer {self.token}"} if headers is None else headers
-        try:
-            reply = DIRECT.open(urllib.request.Request(self.url + path, data, headers, method=method), timeout=120)
-        except urllib.error.HTTPError as error:
-            reply = error
-        with reply:
-            return reply.status, reply.headers, reply.read().decode()
+        status, reply, content = self.request_bytes(method, path, body, headers)
+        return status, reply, content.decode(errors="surrogateescape")
 
-    def call(self, method, path, body=None, status=200):
-        got, _, text = self.request(method, "/api/v1" + path, body)
+    def call(self, method, path, body=None, status=200, headers=None):
+        got, _, text = self.request(method, PREFIX + path, body, headers)
         assert got == status, text
         return json.loads(text)
 
-    def get(self, path, status=200):
-        return self.call("GET", path, status=status)
+    def get(self, path, status=200, headers=None):
+        return self.call("GET", path, None, status, headers)
 
-    def post(self, path, body=None, status=200):
-        return self.call("POST", path, body, status)
+    def post(self, path, body=None, status=200, headers=None):
+        return self.call("POST", path, body, status, headers)
+
+    def token_for(self, role, name=None):
+        return self.post("/tokens", {"name": name or role, "role": role}, 201)["secret"]
 
     def run(self, steps, channel="ch1", cell="ncr18650b", protocol=None, **fields):
         protocol = {"record_period_s": 0.1, "steps": steps, **(protocol or {})}

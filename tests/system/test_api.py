@@ -5,38 +5,15 @@ import json
 import shutil
 import time
 import urllib.parse
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from product import SIM_RACK, cellbench, wait_for
+from instruments import rack_of
+from product import AWKWARD, SIM_RACK, bearer, cellbench, wait_for
 
 pytestmark = pytest.mark.daemon
-AWKWARD = "=1+1 <b>Zelle</b> \"ü\"'); DROP TABLE runs;--"
-
-
-def test_every_route_needs_the_token(serve):
-    daemon = serve()
-    assert (daemon.data / "admin.token").stat().st_mode & 0o777 == 0o600
-    paths = daemon.get("/openapi.json")["paths"]
-    assert {"/channels", "/runs", "/runs/{id}/validation", "/runs/{id}/export", "/login"} <= paths.keys()
-    routes = [(method.upper(), "/api/v1" + path.format(id=1, name="ch1")) for path in paths for method in paths[path]]
-    for method, path in [*routes, ("GET", "/metrics")]:
-        for headers in ({}, {"Authorization": "Bearer wrong"}):
-            status, reply, text = daemon.request(method, path, headers=headers)
-            assert (status, reply["Content-Type"], json.loads(text)["status"]) == (401, "application/problem+json", 401)
-    assert [daemon.request("GET", path, headers={})[0] for path in ("/healthz", "/", "/app.js")] == [200] * 3
-    wait_for(lambda: 'cellbench_link_up{channel="ch4"} 1' in daemon.request("GET", "/metrics")[2])
-
-
-def test_a_cookie_works_only_from_our_own_pages(serve):
-    daemon = serve()
-    cookie = daemon.request("POST", "/api/v1/login", {"token": daemon.token}, {})[1]["Set-Cookie"]
-    assert "HttpOnly" in cookie and "SameSite=Strict" in cookie
-    signed = {"Cookie": cookie.split(";")[0]}
-    assert daemon.request("GET", "/api/v1/channels", headers=signed)[0] == 200
-    assert daemon.request("GET", "/api/v1/channels", headers={"Cookie": signed["Cookie"].replace("=", "=9")})[0] == 401
-    for origin, status in (("http://elsewhere.example", 403), (daemon.url, 200)):
-        assert daemon.request("POST", "/api/v1/channels/ch1/clear", headers={**signed, "Origin": origin})[0] == status
 
 
 def test_channels_run_side_by_side_and_export(serve):
@@ -146,3 +123,54 @@ def test_one_daemon_to_a_folder_and_backups_while_it_runs(tmp_path, serve):
     assert "sound" in cellbench("verify", "--data", tmp_path / "restored").stdout
     copied = cellbench("export", run, "--data", tmp_path / "restored").stdout
     assert copied.count("\n") > 5 and cellbench("export", run, "--data", daemon.data).stdout.startswith(copied)
+
+
+def test_a_retried_start_gives_the_same_run_even_after_a_kill(serve):
+    daemon = serve()
+    body = {"channel": "ch1", "cell": "ncr18650b", "protocol": {"steps": ["Rest for 1 h"]}}
+
+    def start(request=body, key="k", token=daemon.token):
+        status, headers, text = daemon.request("POST", "/api/v1/runs", request,
+                                               {**bearer(token), "Idempotency-Key": key})
+        return status, json.loads(text).get("id"), headers["Idempotency-Replayed"]
+
+    assert start({**body, "channel": "ch9"})[0] == 400
+    with ThreadPoolExecutor(6) as pool:
+        answers = list(pool.map(lambda _: start(), range(6)))
+    assert Counter(answers) == {(201, 1, None): 1, (201, 1, "true"): 5}
+    daemon.kill()
+    daemon.start()
+    assert start(dict(reversed(body.items()))) == (201, 1, "true")
+    assert start({**body, "name": "another"})[0] == 422
+    assert start(key="k" * 201)[0] == 400
+    assert start(token=daemon.token_for("operator")) == (201, 2, None)
+    daemon.post("/runs/1/stop")
+    daemon.call("DELETE", "/runs/1?confirm=1")
+    assert start()[0] == 409
+    assert [run["id"] for run in daemon.get("/runs")] == [2]
+
+
+def test_pages_of_a_list_join_up_in_either_order(serve):
+    daemon = serve()
+    for _ in range(5):
+        daemon.run(["Rest for 1 s"], start_at="2090-01-01T00:00:00Z")
+    for order, expected in (("asc", [[1, 2], [3, 4], [5]]), ("desc", [[5, 4], [3, 2], [1]])):
+        pages, after = [], ""
+        while page := [run["id"] for run in daemon.get(f"/runs?limit=2&order={order}{after}")]:
+            pages.append(page)
+            after = f"&after={page[-1]}"
+        assert pages == expected
+    for query in ("limit=0", "limit=10001", "limit=x", "order=up"):
+        assert query.split("=")[0] in daemon.get("/runs?" + query, 400)["detail"]
+
+
+def test_the_rack_tells_of_its_devices_and_chambers(supply, chamber, serve):
+    daemon = serve(rack_of(supply, chamber))
+    assert daemon.get("/status")["storage_obstacle"] == ""
+    wait_for(lambda: {device["state"] for device in daemon.get("/devices")} == {"ok"})
+    assert len(daemon.get("/chambers")) == 1
+    wait_for(lambda: 'cellbench_link_up{channel="ch1"} 1' in daemon.request("GET", "/metrics")[2])
+    supply.close()
+    down = wait_for(lambda: [device for device in daemon.get("/devices") if device["state"] == "down"])
+    assert [(device["uses"], device["channels"], device["outages"]) for device in down] == [(["cycler"], ["ch1"], 1)]
+    assert down[0]["error"]

@@ -125,7 +125,7 @@ def test_only_a_signed_upload_may_be_large(serve):
         return reply.status, json.load(reply)["detail"]
 
     token = f"Bearer {daemon.token}"
-    assert refusal("/files/describe", 9 << 20, "Bearer wrong") == (413, "the request is larger than 8 MiB")
+    assert refusal("/files/describe", 9 << 20, "Bearer wrong")[0] == 401
     assert refusal("/runs", 9 << 20, token)[0] == 413
     assert "64 MiB" in refusal("/files/describe", 65 << 20, token)[1]
     large = b"time_s,voltage_v,current_a,remark\n" + b"".join(b"%d,3,1,%s\n" % (k, b"x" * 900) for k in range(11000))

@@ -199,6 +199,25 @@ def test_alerts_wait_on_disk_until_they_are_taken(supply, receivers, serve):
     assert "protocol_alert" in hook.mails[0]["Subject"] and not hook.mails[0]["Bcc"] and not hook.mails[0]["X-Odd"]
 
 
+def test_an_admin_chooses_who_is_mailed_and_tries_it(supply, receivers, serve):
+    hook, alerts = receivers
+    daemon = serve(rack_of(supply, alerts={**alerts, "webhook": alerts["webhook"] + "/s3cret"}))
+    assert "s3cret" not in json.dumps(daemon.get("/alerts"))
+    daemon.call("PUT", "/alerts/recipients", {"recipients": ["a@example.org\r\nBcc: b@example.org"]}, 400)
+    daemon.call("PUT", "/alerts/recipients", {"recipients": ["night@example.org"]})
+    daemon.kill()
+    daemon.start()
+    daemon.post("/alerts/test")
+    assert wait_for(lambda: hook.mails)[0]["To"] == "night@example.org"
+
+    def target(name):
+        return next(target for target in daemon.get("/alerts")["targets"] if target["name"] == name)
+
+    wait_for(lambda: target("email")["last_sent_utc_s"] and target("webhook")["error"])
+    assert target("webhook")["waiting"] == 1
+    assert daemon.call("PUT", "/alerts/recipients", {"recipients": None})["recipients"] == ["lab@example.org"]
+
+
 def test_systemd_hears_ready_and_its_watchdog_is_fed(tmp_path, serve):
     with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as manager:
         manager.bind(str(tmp_path / "notify"))

@@ -6,14 +6,13 @@ import shutil
 import sqlite3
 import struct
 import subprocess
-import urllib.request
 from contextlib import closing
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from product import BINARY, DIRECT, ROOT, cellbench, cellbench_json, wait_for, write_json
+from product import BINARY, ROOT, cellbench, cellbench_json, wait_for, write_json
 from stored_runs import fill, folder_bytes, query, replay
 
 CYCLE = ["Charge at 0.5C until 4.2 V", "Hold at 4.2 V until 65 mA", "Rest for 5 minutes",
@@ -181,9 +180,7 @@ def test_the_daemon_archives_restores_and_deletes_while_it_records(simulated, se
                                                 status=2).stderr
 
     def download(run):
-        with DIRECT.open(urllib.request.Request(f"{daemon.url}/api/v1/runs/{run}/archive",
-                                                headers={"Authorization": f"Bearer {daemon.token}"})) as reply:
-            return reply.read()
+        return daemon.request_bytes("GET", f"/api/v1/runs/{run}/archive")[2]
 
     archive = download(1)
     assert archive == (simulated / "run.cellbench").read_bytes()
