@@ -6,7 +6,7 @@ import { startServe } from './daemon.mjs';
 
 test('the OpenAPI document is valid, and the validator can tell', async (context) => {
   const daemon = await startServe();
-  context.after(() => daemon.dispose());
+  context.after(() => daemon.remove());
   const document = await daemon.api('/openapi.json');
   assert.deepEqual(await new Validator().validate(structuredClone(document)), { valid: true });
   const ids = Object.values(document.paths).flatMap(Object.values).map((operation) => operation.operationId);
