@@ -6,6 +6,7 @@ set(CELLBENCH_SANITIZE "" CACHE STRING "Sanitizers, such as address,undefined or
 
 include(cmake/toolchain.cmake)
 include(cmake/embed.cmake)
+include(cmake/groups.cmake)
 
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
@@ -17,6 +18,9 @@ find_package(ZLIB REQUIRED)
 function(cellbench_library name)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS "${CMAKE_CURRENT_SOURCE_DIR}/*.cpp")
   list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
+  if(name STREQUAL "daemon")
+    cellbench_group(sources ${name})
+  endif()
   add_library(${name} STATIC ${sources})
   target_include_directories(${name} PUBLIC "${PROJECT_SOURCE_DIR}")
   target_link_libraries(${name} PUBLIC ${ARGN})

@@ -5,10 +5,15 @@ find_package(OpenSSL 3 REQUIRED)
 find_package(SQLite3 3.35 REQUIRED)
 pkg_check_modules(SYSTEM REQUIRED IMPORTED_TARGET GLOBAL libzstd libsodium libsystemd)
 
+set_source_files_properties(version.cpp PROPERTIES COMPILE_DEFINITIONS CELLBENCH_VERSION="${PROJECT_VERSION}")
+if(CELLBENCH_SANITIZE STREQUAL "thread" AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  # Asio's fences mean nothing to ThreadSanitizer, which can only make it report more, not less.
+  set_source_files_properties(http/server.cpp http/connection.cpp http/wire.cpp PROPERTIES COMPILE_OPTIONS -Wno-tsan)
+endif()
+
 cellbench_library(daemon drivers estimators protocols profiles formats core)
 target_link_libraries(daemon PRIVATE Boost::headers CLI11::CLI11 CURL::libcurl OpenSSL::SSL SQLite::SQLite3 ZLIB::ZLIB
                       PkgConfig::SYSTEM Threads::Threads)
-set_source_files_properties(version.cpp PROPERTIES COMPILE_DEFINITIONS CELLBENCH_VERSION="${PROJECT_VERSION}")
 
 file(GLOB schema CONFIGURE_DEPENDS store/schema/*.sql)
 cellbench_embed(daemon embedded_schema "${CMAKE_CURRENT_SOURCE_DIR}/store/schema" ${schema})
@@ -42,8 +47,3 @@ add_executable(cellbench cli/main.cpp)
 target_link_libraries(cellbench PRIVATE daemon)
 set_target_properties(cellbench PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
 install(TARGETS cellbench)
-
-if(CELLBENCH_SANITIZE STREQUAL "thread" AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
-  # Asio's fences mean nothing to ThreadSanitizer, which can only make it report more, not less.
-  set_source_files_properties(http/server.cpp http/connection.cpp http/wire.cpp PROPERTIES COMPILE_OPTIONS -Wno-tsan)
-endif()

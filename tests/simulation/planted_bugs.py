@@ -30,12 +30,14 @@ def main(build):
             source = (ROOT / file).read_text()
             assert source.count(right) == 1, f"{file} no longer has the line that this bug changes"
             Path(folder, "bug.cpp").write_text(source.replace(right, wrong))
-            words = shlex.split(next(command for command in commands if command.endswith(file)))
+            target = "CMakeFiles/{}.dir/".format(file.split("/")[0])
+            words = shlex.split(next(command for command in commands if " -c " in command and target in command))
             flags = [word for word in words if word.startswith(("-D", "-I", "-std", "-fsanitize"))]
             link = shlex.split(commands[-1].removeprefix(": && ").removesuffix(" && :"))
             link[link.index("-o") + 1] = f"{folder}/simulation"
-            # An object given first takes the place of the library's.
-            subprocess.run([link[0], *flags, f"{folder}/bug.cpp", *link[1:]], cwd=build, check=True)
+            # An object given first takes the place of the library's, also where that holds a whole group of files.
+            subprocess.run([link[0], *flags, f"{folder}/bug.cpp", "-Wl,--allow-multiple-definition", *link[1:]],
+                           cwd=build, check=True)
             result = subprocess.run([f"{folder}/simulation", "faults", "1", "100"], capture_output=True, text=True)
         caught = [line for line in result.stdout.splitlines() if symptom in line]
         print(f"{name}: {caught[0] if caught else 'NOT CAUGHT'}")
