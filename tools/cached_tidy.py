@@ -1,44 +1,71 @@
 """Runs clang-tidy on the given files, skipping those that passed before and have not changed since.
 
-A file's fingerprint covers its preprocessed text, comments included, the configuration and clang-tidy's version.
+A file's fingerprint covers its text, the project's headers that it includes, the configuration and clang-tidy's version.
+Files are checked in groups, written one after another into one file.
 """
+import bisect
 import hashlib
+import itertools
 import os
+import re
 import subprocess
 import sys
+import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+from source_groups import ROOT, groups_of, headers_of, text_of
+
 CACHE = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache")) / "cellbench-tidy"
-FLAGS = ["-std=c++20", "-I.", "-isystem", "/usr/include/modbus", "-isystem", "/usr/include/eigen3",
+FLAGS = ["-std=c++20", f"-I{ROOT}", "-isystem", "/usr/include/modbus", "-isystem", "/usr/include/eigen3",
          '-DCELLBENCH_VERSION="0"', '-DCELLBENCH_SOURCE_DIR="."']
+CONFIG = ROOT / ".clang-tidy"
 
 
-def output_of(command: list[str]) -> bytes:
-    return subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout
+def stamp_of(path: Path, setup: str) -> Path:
+    texts = [setup, text_of(path), *map(text_of, sorted(headers_of(path)))]
+    return CACHE / hashlib.sha256("\0".join(texts).encode()).hexdigest()
 
 
-def passes(path: str, setup: bytes) -> bool:
-    source = output_of(["clang++", "-E", "-C", "-P", *FLAGS, path])
-    stamp = CACHE / hashlib.sha256(setup + source).hexdigest()
-    if stamp.exists():
-        return True
-    result = subprocess.run(["clang-tidy", "--quiet", path, "--", *FLAGS], capture_output=True, text=True)
-    if result.returncode != 0:
-        print(result.stdout or result.stderr, flush=True)
-        return False
-    stamp.touch()
-    return True
+def failures_in(group: list[Path]) -> set[Path]:
+    """Prints the findings, at their places in the files that they belong to."""
+    starts = [0, *itertools.accumulate(text_of(path).count("\n") for path in group)]
+    with tempfile.NamedTemporaryFile("w", suffix=".cpp") as joined:
+        joined.write("".join(map(text_of, group)))
+        joined.flush()
+        result = subprocess.run(["clang-tidy", "--quiet", f"--config-file={CONFIG}", joined.name, "--", *FLAGS],
+                                capture_output=True, text=True)
+    if result.returncode == 0:
+        return set()
+
+    def true_place(found: re.Match[str]) -> str:
+        index = min(bisect.bisect_left(starts, int(found[1])), len(group)) - 1
+        return f"{group[index]}:{int(found[1]) - starts[index]}"
+
+    findings = re.sub(re.escape(joined.name) + r":(\d+)", true_place, result.stdout or result.stderr)
+    print(findings, flush=True)
+    blamed = {Path(name) for name in re.findall(r"(?m)^(/.+?):\d+:\d+: error", findings)}
+    # What does not compile has not been checked.
+    if "clang-diagnostic-error" in findings or not blamed:
+        return set(group)
+    return {path for path in group if not blamed.isdisjoint({path, *headers_of(path)})} or set(group)
 
 
-def main(paths: list[str]) -> int:
+def main(paths: list[Path]) -> int:
     CACHE.mkdir(parents=True, exist_ok=True)
-    setup = output_of(["clang-tidy", "--version"]) + Path(".clang-tidy").read_bytes()
+    setup = subprocess.check_output(["clang-tidy", "--version"], text=True).split("Host CPU")[0] + text_of(CONFIG)
+
+    def count_failures(group: list[Path]) -> int:
+        failed = failures_in(group)
+        for path in set(group) - failed:
+            stamp_of(path, setup).touch()
+        return len(failed)
+
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        failures = list(pool.map(lambda path: passes(path, setup), paths)).count(False)
+        failures = sum(pool.map(count_failures, groups_of([p for p in paths if not stamp_of(p, setup).exists()])))
     print(f"clang-tidy: {len(paths) - failures} files clean, {failures} with findings")
     return 1 if failures else 0
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))
+    sys.exit(main([Path(name).resolve() for name in sys.argv[1:]]))

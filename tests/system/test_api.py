@@ -170,7 +170,9 @@ def test_the_rack_tells_of_its_devices_and_chambers(supply, chamber, serve):
     wait_for(lambda: {device["state"] for device in daemon.get("/devices")} == {"ok"})
     assert len(daemon.get("/chambers")) == 1
     wait_for(lambda: 'cellbench_link_up{channel="ch1"} 1' in daemon.request("GET", "/metrics")[2])
-    supply.close()
+    supply.silent = True
     down = wait_for(lambda: [device for device in daemon.get("/devices") if device["state"] == "down"])
     assert [(device["uses"], device["channels"], device["outages"]) for device in down] == [(["cycler"], ["ch1"], 1)]
     assert down[0]["error"]
+    supply.silent = False
+    wait_for(lambda: {device["state"] for device in daemon.get("/devices")} == {"ok"})

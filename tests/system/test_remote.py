@@ -25,7 +25,7 @@ def test_a_run_is_started_steered_and_stopped(tmp_path, serve):
     for command, state in (("pause", "paused"), ("status", "paused"), ("resume", "running"), ("stop", "stopped")):
         assert cellbench_json(command, run, *at)["state"] == state == daemon.get(f"/runs/{run}")["state"]
     assert cellbench("resume", run, *at, status=1).stderr
-    assert "no such run" in cellbench("pause", 99, *at, status=2).stderr
+    assert "no run 99" in cellbench("pause", 99, *at, status=2).stderr
     assert cellbench("emergency-stop", *at).stdout.count(": off") == 4
     assert cellbench_json("clear", "ch2", *at)[0]["state"] == "idle"
 
