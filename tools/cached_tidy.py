@@ -1,6 +1,6 @@
 """Runs clang-tidy on the given files, skipping those that passed before and have not changed since.
 
-A file's fingerprint covers its text, the project's headers that it includes, the configuration and clang-tidy's version.
+A file's fingerprint covers its text, the project's headers in it, the configuration and clang-tidy's version.
 Files are checked in groups, written one after another into one file.
 """
 import bisect

@@ -1,7 +1,7 @@
 """Sorts C++ sources into groups that can be compiled, or linted, as one. Most of the time of either goes into the same
 library headers, so that is several times faster.
 
-Two files share a group only if neither mentions a name that the other keeps to itself, so each means what it would alone.
+Two files share a group only if neither mentions a name that the other keeps to itself, so each keeps its meaning.
 
 Usage: source_groups.py OUT_FOLDER SOURCE...   Writes a file for each group, and prints a CMake list of what to compile.
 """
