@@ -26,6 +26,7 @@ export async function eventually(what, probe, patience_ms = PATIENCE_MS) {
 
 class Daemon {
   #child;
+  #tokens = {};
   host = '127.0.0.1:0';
 
   constructor(folder, args) {
@@ -66,6 +67,12 @@ class Daemon {
     });
     if (!response.ok) throw new Error(`${path}: ${response.status} ${await response.text()}`);
     return response.json();
+  }
+
+  /** A token with that role, made when it is first asked for. */
+  async tokenOf(role) {
+    if (role === 'admin') return this.token;
+    return (this.#tokens[role] ??= (await this.api('/tokens', { name: `the tests' ${role}`, role })).secret);
   }
 
   signal(name) {

@@ -58,6 +58,11 @@ export async function screenshot(page, name) {
   if (folder) await page.screenshot({ path: join(folder, `${name}.png`), fullPage: true });
 }
 
+/** Gives a browser profile the cookie for `{ token }` or `{ name, password }`. */
+export function signIn(context, { origin }, data) {
+  return context.request.post(`${origin}/api/v1/login`, { data, headers: { Origin: origin }, failOnStatusCode: true });
+}
+
 const nextFrames = (page) => page.evaluate('new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))');
 
 /** Checks the page as it stands in light, in dark and on a phone, with a screenshot of each. */
@@ -78,8 +83,8 @@ export async function checkLooks(page, name) {
 /**
  * Describes tests that share one daemon, from `startDaemon`, and one browser. `define` is given:
  * - `scenario(name, options, steps)`, which runs `steps(page, daemon)` in a fresh browser profile and fails on any
- *   console error that does not match `options.expected`. The page is signed in as the admin, unless `signedIn` is
- *   false, and open at `options.at`. Other options go to Playwright's context.
+ *   console error that does not match `options.expected`. The page is signed in with a token of `options.role`
+ *   (the admin's by default), unless `signedIn` is false, and open at `options.at`. Other options go to Playwright's context.
  * - `open(page, '#/runs/1')`.
  */
 export function suite(title, startDaemon, define) {
@@ -95,7 +100,7 @@ export function suite(title, startDaemon, define) {
     });
 
     const open = (page, hash) => page.goto(`${daemon.origin}/${hash}`);
-    const scenario = (name, { signedIn = true, at = '#/', expected, ...options }, steps) => it(name, async () => {
+    const scenario = (name, { signedIn = true, role = 'admin', at = '#/', expected, ...options }, steps) => it(name, async () => {
       const context = await browser.newContext({ viewport: DESKTOP, ...options });
       context.setDefaultTimeout(PATIENCE_MS);
       const errors = [];
@@ -105,7 +110,7 @@ export function suite(title, startDaemon, define) {
       });
       const page = await context.newPage();
       try {
-        if (signedIn) await context.request.post(`${daemon.origin}/api/v1/login`, { data: { token: daemon.token }, headers: { Origin: daemon.origin }, failOnStatusCode: true });
+        if (signedIn) await signIn(context, daemon, { token: await daemon.tokenOf(role) });
         await open(page, at);
         await steps(page, daemon);
       } catch (error) {

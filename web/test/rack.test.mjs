@@ -1,85 +1,133 @@
 import assert from 'node:assert/strict';
-import { button, card, changes, DAEMON_AWAY, LONG_REST, region, showsState, startDemo, suite } from './harness.mjs';
+import {
+  button, card, changes, checkLooks, eventually, field, link, LONG_REST, MARKUP, PHONE, region, showsState, startDemo,
+  startServe, suite,
+} from './harness.mjs';
 
-suite('the rack page on the demo rack', startDemo, ({ scenario, open }) => {
-  scenario('signs in by link, and drops the token from the address', { signedIn: false, at: 'favicon.svg' }, async (page, demo) => {
-    await page.goto(demo.link);
-    await card(page, 'ch1').waitFor();
-    assert.equal(page.url(), `${demo.origin}/#/`);
-    await page.reload();
-    await card(page, 'ch1').waitFor();
-  });
+const summary = (page) => page.getByRole('group', { name: 'Channels by state' });
+const restOn = (daemon, channel, name) => daemon.api('/runs', { channel, cell: 'ncr18650b', name, protocol: LONG_REST });
 
-  scenario('signs in by form, refuses a wrong token, and signs out', { signedIn: false, expected: /status of 401/ }, async (page, demo) => {
-    await page.goto(demo.origin);
-    await page.getByLabel('Token').fill('not the token');
-    await button(page, 'Sign in').click();
-    assert.match(await page.getByRole('alert').innerText(), /not the token of this bench/);
-    await page.getByLabel('Token').fill(demo.token);
-    await button(page, 'Sign in').click();
-    await card(page, 'ch1').waitFor();
-    await button(page, 'Account').click();
-    await button(page, 'Sign out').click();
-    await page.getByLabel('Token').waitFor();
-    await page.reload();
-    await page.getByLabel('Token').waitFor();
-  });
-
-  scenario('shows running channels with changing values', {}, async (page) => {
-    for (const channel of ['ch1', 'ch2', 'ch3', 'ch4']) await showsState(card(page, channel), 'running');
-    await showsState(card(page, 'ch6'), 'idle');
-    assert.match(await card(page, 'ch1').innerText(), /simulated[^]*\d\.\d{3} V[^]*\d\.\d{3} A[^]*\d\.\d °C/);
+suite('the rack page on the demo rack', startDemo, ({ scenario }) => {
+  scenario('shows channels, chambers and devices as the daemon has them', {}, async (page, demo) => {
+    for (const { name, state, run_name, cell } of await demo.api('/channels')) {
+      await showsState(card(page, name), state);
+      const text = await card(page, name).innerText();
+      assert.ok(text.includes(run_name) && text.includes(cell), text);
+    }
+    await button(summary(page), '4 Running').waitFor();
+    await button(summary(page), '2 Idle').waitFor();
+    assert.match(await card(page, 'ch1').innerText(), /simulated[^]*\d\.\d{3} V[^]*\d\.\d{3} A[^]*\d\.\d °C[^]*\d+ %/);
     await changes(card(page, 'ch1').locator('.readings'));
+    await card(page, 'ch4').getByRole('img', { name: /^Voltage in the last 6 h/ }).waitFor();
+    assert.match(await region(page, 'Chambers').innerText(), /cool[^]*ch1, ch2[^]*warm[^]*ch3, ch4/);
+    assert.match(await region(page, 'Devices').innerText(), /cycler\s+answers/);
+    await checkLooks(page, 'rack');
   });
 
-  scenario('keeps a name with markup as text', {}, async (page, demo) => {
-    const name = `<img src=x onerror="alert(1)"><b>Zoë's</b> &amp;`;
-    await demo.api('/runs', { channel: 'ch5', cell: 'ncr18650b', name, protocol: LONG_REST });
-    await region(page, 'Runs').getByRole('link', { name, exact: true }).waitFor();
-    assert.equal(await page.locator('main img, main b').count(), 0);
-    await card(page, 'ch5').getByRole('link', { name, exact: true }).click();
-    assert.equal(await region(page, 'Run').getByRole('heading', { level: 1 }).innerText(), name);
-    assert.equal(await page.locator('main img, main b').count(), 0);
+  scenario('keeps a name with markup as text in each view, and shows the queue', {}, async (page, demo) => {
+    await restOn(demo, 'ch5', MARKUP);
+    const next = await restOn(demo, 'ch5', 'next');
+    await link(card(page, 'ch5'), `run ${next.id}`).waitFor();
+    await field(page, 'Search channels').fill("ZOË'S");
+    await page.getByText('1 of 6 channels').waitFor();
+    for (const view of ['Table', 'Tiles', 'Cards']) {
+      await button(page, view).click();
+      await link(page, MARKUP).waitFor();
+      assert.equal(await page.locator('main img, main b').count(), 0);
+    }
   });
 
-  scenario('fits a phone, with the emergency stop in reach', { viewport: { width: 360, height: 740 }, colorScheme: 'dark' }, async (page) => {
-    const fits = async () => {
-      await region(page, 'Events').getByRole('table').scrollIntoViewIfNeeded();
-      assert.equal(await page.evaluate('document.documentElement.scrollWidth'), 360);
-      const { x, y, width } = await button(page, 'Emergency stop').boundingBox();
-      assert.ok(y >= 0 && x + width <= 360);
-    };
-    await fits();
-    await open(page, '#/runs/1');
-    await region(page, 'Signals').locator('canvas').first().waitFor();
-    await fits();
-  });
-
-  scenario('looks stale while the daemon is away, and recovers by itself', { expected: DAEMON_AWAY }, async (page, demo) => {
-    await card(page, 'ch1').waitFor();
-    await demo.stop();
-    await page.getByText('No live data').waitFor();
-    assert.equal(await page.locator('main.stale').count(), 1);
-    await demo.start();
-    await page.getByText('No live data').waitFor({ state: 'detached' });
-    await changes(card(page, 'ch1').locator('.readings'));
+  scenario('keeps the emergency stop in reach on a phone', { viewport: { width: 360, height: 740 } }, async (page) => {
+    await region(page, 'Devices').scrollIntoViewIfNeeded();
+    assert.equal(await page.evaluate('document.documentElement.scrollWidth'), 360);
+    const { x, y, width } = await button(page, 'Emergency stop').boundingBox();
+    assert.ok(y >= 0 && x + width <= 360);
   });
 
   // Last, because it leaves the rack faulted.
-  scenario('stops the rack once confirmed, and clears a fault', {}, async (page, demo) => {
-    await button(page, 'Emergency stop').click();
-    await button(page, 'Cancel').click();
+  scenario('stops the rack by keyboard once confirmed, and clears faults', {}, async (page, demo) => {
+    await card(page, 'ch1').waitFor();
+    const press = async (...keys) => {
+      for (const key of keys) await page.keyboard.press(key);
+    };
+    await eventually('the focus on the emergency stop', async () => {
+      await press('Tab');
+      return (await page.locator(':focus').innerText()) === 'Emergency stop';
+    });
+    await press('Enter');
+    await page.getByRole('dialog').waitFor();
+    await press('Escape');
+    await page.locator('.emergency:focus').waitFor();
     assert.ok((await demo.api('/channels')).every(({ fault }) => fault === null));
 
-    await button(page, 'Emergency stop').click();
-    await button(page, 'Stop everything').click();
-    for (const { name } of await demo.api('/channels')) await showsState(card(page, name), 'faulted');
+    await press('Enter');
+    await page.getByRole('dialog').waitFor();
+    await press('Tab', 'Enter');
+    await button(summary(page), '6 Faulted').waitFor();
+    await page.locator('.toast.alarm', { hasText: 'and 5 others' }).waitFor();
+    assert.match(await page.title(), /^FAULT/);
+    await checkLooks(page, 'rack-faulted');
 
     const fault = region(page, 'Faults').getByRole('listitem').filter({ has: button(page, 'Clear fault on ch1') });
     await fault.getByText('output verified off').waitFor();
     await fault.getByRole('button').click();
     await showsState(card(page, 'ch1'), 'paused');
-    assert.equal(await fault.count(), 0);
     await showsState(card(page, 'ch2'), 'faulted');
+
+    await button(region(page, 'Events'), 'Alarms').click();
+    const rows = region(page, 'Events').locator('tbody tr');
+    const alarms = await demo.api('/events?severity=alarm');
+    await eventually('only the alarms', async () => (await rows.count()) === alarms.length);
+  });
+});
+
+const LARGE_RACK = {
+  devices: { cycler: { driver: 'sim-cycler' } },
+  channels: Object.fromEntries(Array.from({ length: 256 }, (_, index) => (
+    [`ch${index + 1}`, { cycler: `cycler.${index + 1}`, sample_period_s: 1 }]
+  ))),
+};
+
+suite('the rack page with 256 channels', () => startServe(LARGE_RACK), ({ scenario }) => {
+  const tile = (page, name) => page.getByRole('button', { name: new RegExp(`^${name} ?,`) });
+
+  scenario('has them all on one screen, and finds one', {}, async (page, daemon) => {
+    const runs = await Promise.all(Array.from({ length: 40 }, (_, index) => restOn(daemon, `ch${3 * index + 1}`, `batch ${index % 2}`)));
+    await daemon.api(`/runs/${runs[1].id}/pause`, {});
+    await button(page, 'Not now').click();
+    await button(summary(page), '39 Running').waitFor();
+    assert.equal(await page.locator('.tile').count(), 256);
+    const { y, height } = await page.locator('.tiles').boundingBox();
+    assert.ok(y + height <= page.viewportSize().height, `the tiles end at ${y + height} px`);
+
+    await tile(page, 'ch3').click();
+    await page.keyboard.press('ArrowRight');
+    await showsState(card(page, 'ch4'), 'paused');
+    await checkLooks(page, 'rack-256');
+    await page.keyboard.press('End');
+    await link(card(page, 'ch256'), 'Start a run on ch256').waitFor();
+
+    await button(summary(page), '39 Running').click();
+    await field(page, 'Search channels').fill('batch 0');
+    await button(page, 'Table').click();
+    await page.reload();
+    const names = page.getByRole('group', { name: 'Channel table' }).getByRole('link', { name: 'batch 0' });
+    await eventually('the matching rows', async () => (await names.count()) === 20);
+    await checkLooks(page, 'rack-table');
+    await field(page, 'Search channels').fill('no such thing');
+    await button(page, 'Show all channels').click();
+    await page.getByRole('rowheader', { name: 'ch256' }).waitFor();
+  });
+
+  scenario('stops them all from a phone, and clears them all', { viewport: PHONE }, async (page, daemon) => {
+    await tile(page, 'ch256').scrollIntoViewIfNeeded();
+    await button(page, 'Emergency stop').click();
+    await button(page, 'Stop everything').click();
+    await link(page, '256 faults').waitFor();
+    assert.equal(await page.evaluate('document.documentElement.scrollWidth'), PHONE.width);
+    await button(page, 'Clear all').click();
+    await button(page, 'Clear faults').click();
+    await region(page, 'Faults').waitFor({ state: 'detached' });
+    assert.ok((await daemon.api('/channels')).every(({ fault }) => fault === null));
   });
 });

@@ -2,6 +2,7 @@
 import type { InputProblem, Problem } from '../../contract/common';
 import type { Routes } from '../../contract/index';
 import type { TimeRange } from '../../contract/results';
+import { GaveWay, rightOfWay, untilWayIsNeeded } from './rightOfWay';
 
 const BASE = '/api/v1';
 const TIMEOUT_MS = 15_000;
@@ -36,17 +37,30 @@ interface AnyOptions {
 
 export class ApiError extends Error {
   /** `status` is 0 when no reply came. */
-  constructor(readonly status: number, message: string, readonly problems: InputProblem[] = []) {
+  constructor(
+    readonly status: number,
+    message: string,
+    readonly problems: InputProblem[] = [],
+    readonly retryAfter_s = 0,
+  ) {
     super(message);
   }
 }
 
 export function toApiError(error: unknown): ApiError {
-  return error instanceof ApiError ? error : new ApiError(0, 'The daemon does not answer.');
+  if (error instanceof ApiError) return error;
+  return new ApiError(0, error instanceof GaveWay ? error.message : 'The daemon does not answer.');
 }
 
-/** Fires `expired` whenever the daemon turns the session's cookie down. */
-export const sessionEvents = new EventTarget();
+/** Joins the client to the session, which is built on it. */
+export const sessionGate = {
+  /** While it is closed, a page that waits behind the sign-in form sends nothing. */
+  open: true,
+  /** Told of each 401 and 403. */
+  onRefusal: (): void => undefined,
+};
+
+const NEEDS_NO_SESSION: RouteName[] = ['POST /login', 'GET /session'];
 
 function urlOf(route: string, { id = '', query = {} }: AnyOptions): string {
   const path = route.slice(route.indexOf(' ') + 1).replace(/\{\w+\}/, () => encodeURIComponent(id));
@@ -70,22 +84,29 @@ export async function request<R extends RouteName>(
   if (body !== undefined) headers.set('Content-Type', 'application/json');
   if (file) headers.set('Content-Type', 'application/octet-stream');
   if (idempotencyKey) headers.set('Idempotency-Key', idempotencyKey);
-  const response = await fetch(urlOf(route, options), {
+  const needsSession = !NEEDS_NO_SESSION.includes(route);
+  if (needsSession && !sessionGate.open) throw new ApiError(401, 'Sign in to go on.');
+  const isEmergency = route === 'POST /emergency-stop';
+  const signals = [AbortSignal.timeout(timeoutMs), signal, isEmergency ? undefined : untilWayIsNeeded()];
+  const answer = fetch(urlOf(route, options), {
     method: route.slice(0, route.indexOf(' ')),
     headers,
     body: file ?? (body === undefined ? null : JSON.stringify(body)),
     cache: 'no-store',
-    signal: AbortSignal.any([AbortSignal.timeout(timeoutMs), ...(signal ? [signal] : [])]),
+    priority: isEmergency ? 'high' : 'auto',
+    signal: AbortSignal.any(signals.filter((one) => one !== undefined)),
   });
+  const response = await (isEmergency ? rightOfWay(answer) : answer);
   if (response.ok) {
     const isData = response.headers.get('Content-Type') === 'application/json';
-    return (await (isData && !response.headers.has('Content-Disposition') ? response.json() : response.blob())) as Reply<R>;
+    const isDownload = !isData || response.headers.has('Content-Disposition');
+    return (await (isDownload ? response.blob() : response.json())) as Reply<R>;
   }
-  if (response.status === 401 && route !== 'POST /login') sessionEvents.dispatchEvent(new Event('expired'));
+  if (needsSession && [401, 403].includes(response.status)) sessionGate.onRefusal();
   // A proxy in between may answer with something other than problem details.
   const problem = (await response.json().catch(() => ({}))) as Partial<Problem>;
   const message = problem.detail ?? problem.title ?? `HTTP status ${response.status}`;
-  throw new ApiError(response.status, message, problem.errors);
+  throw new ApiError(response.status, message, problem.errors, Number(response.headers.get('Retry-After')) || 0);
 }
 
 export const api = {

@@ -7,21 +7,26 @@ interface Props extends Omit<ButtonProps, 'onClick' | 'submit'> {
   label: string;
   question: string;
   confirmLabel: string;
+  onAsk?: () => void;
   onConfirm: () => void;
   /** The consequences. */
   children: ComponentChildren;
 }
 
-export function ConfirmButton({ label, question, confirmLabel, onConfirm, children, ...button }: Props) {
+export function ConfirmButton({ label, question, confirmLabel, onAsk, onConfirm, children, ...button }: Props) {
   const [asking, setAsking] = useState(false);
   const close = () => setAsking(false);
+  const ask = () => {
+    onAsk?.();
+    setAsking(true);
+  };
   const confirm = () => {
     close();
     onConfirm();
   };
   return (
     <>
-      <Button {...button} onClick={() => setAsking(true)}>{label}</Button>
+      <Button {...button} onClick={ask}>{label}</Button>
       {asking && (
         <Dialog title={question} onClose={close}>
           <div class="form">

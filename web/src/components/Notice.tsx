@@ -1,5 +1,6 @@
 import type { ComponentChildren } from 'preact';
 import type { ApiError } from '../api/client';
+import type { InputProblem } from '../api/types';
 import { sentence } from '../format';
 import type { Tone } from './Badge';
 import { Icon, type IconName } from './Icon';
@@ -18,7 +19,19 @@ export function Notice({ tone = 'info', children }: { tone?: Tone; children: Com
 /** Why the daemon refused, with the place and the fix of each problem. Nothing without an error. */
 export function ErrorNotice({ error }: { error: ApiError | undefined }) {
   if (!error) return null;
-  return <Notice tone="alarm">{sentence(error.message)}</Notice>;
+  if (error.problems.length === 0) return <Notice tone="alarm">{sentence(error.message)}</Notice>;
+  return (
+    <Notice tone="alarm">
+      <ul>{error.problems.map((problem, index) => <li key={index}>{describeProblem(problem)}</li>)}</ul>
+    </Notice>
+  );
+}
+
+function describeProblem({ source, line, path, cause, fix }: InputProblem): string {
+  // The user never saw the request that a form made, nor its lines.
+  const file = source === 'the request' ? [] : [source, line > 0 && `line ${line}`];
+  const place = [...file, path].filter(Boolean).join(', ');
+  return [place ? `${place}: ${cause}` : sentence(cause), sentence(fix)].filter(Boolean).join('. ');
 }
 
 export function Loading({ children = 'Loading…' }: { children?: ComponentChildren }) {

@@ -23,7 +23,7 @@ export function Readout({ label, value, decimals = 0, unit, detail }: ReadoutPro
 }
 
 /** A channel's latest sample, greyed and dated once it is old. */
-export function Readings({ channel, status }: { channel: Channel; status: Status }) {
+export function Readings({ channel, status, withSoc }: { channel: Channel; status: Status; withSoc?: boolean }) {
   const age_s = staleAge_s(channel, status);
   return (
     <div class={age_s === null ? undefined : 'stale'}>
@@ -31,6 +31,7 @@ export function Readings({ channel, status }: { channel: Channel; status: Status
         <Readout label="Voltage" value={channel.sample?.voltage_v} decimals={3} unit="V" />
         <Readout label="Current" value={channel.sample?.current_a} decimals={3} unit="A" />
         <Readout label="Temperature" value={channel.sample?.temperature_c} decimals={1} unit="°C" />
+        {withSoc && <Readout label="SOC" value={channel.soc_pct} unit="%" />}
       </dl>
       {age_s !== null && <p class="muted small">Last sample {duration(age_s)} ago</p>}
     </div>

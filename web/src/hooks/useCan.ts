@@ -1,11 +1,11 @@
-import { Store, useStore } from './store';
+import type { Role } from '../api/types';
+import { useIdentity } from './useSession';
 
-const ROLES = ['viewer', 'operator', 'admin'] as const;
-export type Role = (typeof ROLES)[number];
+export type { Role };
 
-export const signedInRole = new Store<Role>('admin');
+const RANKS: Record<Role, number> = { viewer: 0, operator: 1, admin: 2 };
 
 /** Whether whoever is signed in has at least this role. */
 export function useCan(role: Role): boolean {
-  return ROLES.indexOf(useStore(signedInRole)) >= ROLES.indexOf(role);
+  return RANKS[useIdentity()?.role ?? 'viewer'] >= RANKS[role];
 }

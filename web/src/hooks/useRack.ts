@@ -1,14 +1,11 @@
 import { createContext } from 'preact';
 import { useContext } from 'preact/hooks';
-import type { Chamber, Channel, Status } from '../api/types';
+import type { Channel, RackFrame, Status } from '../api/types';
 
 /** In real seconds: a fast clock stretches it. */
 const STALE_AFTER_S = 10;
 
-export interface Rack {
-  status: Status;
-  channels: Channel[];
-  chambers: Chamber[];
+export interface Rack extends RackFrame {
   /** True while the daemon is silent: the rest is then the last that was heard. */
   stale: boolean;
 }

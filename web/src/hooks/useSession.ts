@@ -1,55 +1,49 @@
-import { useCallback, useEffect, useState } from 'preact/hooks';
-import { api, sessionEvents, toApiError } from '../api/client';
-import { RACK_HREF } from './useRoute';
+import { request, sessionGate } from '../api/client';
+import type { Identity } from '../api/types';
+import { Store, useStore } from './store';
 
-/** Takes the token out of a sign-in link, leaving none in the address or the tab's history. */
-function takeLinkToken(): string | null {
-  const token = new URLSearchParams(location.hash.slice(1).replaceAll('+', '%2B')).get('token');
-  if (token !== null) history.replaceState(null, '', RACK_HREF);
-  return token;
+interface SessionState {
+  /** `expired` keeps the identity, and so the open page, behind the sign-in form. */
+  state: 'opening' | 'unreachable' | 'in' | 'expired' | 'out';
+  identity: Identity | null;
 }
 
-const openingToken = takeLinkToken();
+export type Credentials = { token: string } | { name: string; password: string };
 
-export function useSession() {
-  // The cookie is hidden from scripts, so a session is assumed until the daemon refuses it.
-  const [state, setState] = useState<'opening' | 'in' | 'out'>(openingToken === null ? 'in' : 'opening');
-  const [refusal, setRefusal] = useState('');
+export const session = new Store<SessionState>({ state: 'opening', identity: null });
 
-  const signIn = useCallback(async (token: string) => {
-    setRefusal('');
-    try {
-      await api.login(token.trim());
-      setState('in');
-    } catch (error) {
-      const { status, message } = toApiError(error);
-      setRefusal(status === 401 ? 'That is not the token of this bench.' : message);
-      setState('out');
-    }
-  }, []);
+/** Goes up with each change, so that an answer from before it is not taken for news. */
+let changes = 0;
 
-  const signOut = async () => {
-    await api.logout();
-    setState('out');
-  };
-
-  useEffect(() => {
-    const expire = () => setState((previous) => (previous === 'in' ? 'out' : previous));
-    // A link pasted into an open tab changes the hash without loading the page again.
-    const followLink = () => {
-      const token = takeLinkToken();
-      if (token === null) return;
-      setState('opening');
-      void signIn(token);
-    };
-    if (openingToken !== null) void signIn(openingToken);
-    sessionEvents.addEventListener('expired', expire);
-    addEventListener('hashchange', followLink);
-    return () => {
-      sessionEvents.removeEventListener('expired', expire);
-      removeEventListener('hashchange', followLink);
-    };
-  }, [signIn]);
-
-  return { state, refusal, signIn, signOut };
+function become(next: SessionState) {
+  if (JSON.stringify(next) === JSON.stringify(session.value)) return;
+  changes += 1;
+  sessionGate.open = next.state === 'in';
+  session.set(next);
 }
+
+/** Asks the daemon who is signed in: the cookie is hidden from scripts, and an admin or another tab can change it. */
+export async function checkSession() {
+  const asked = changes;
+  const reply = await request('GET /session').catch(() => undefined);
+  if (asked !== changes) return;
+  const { state, identity } = session.value;
+  if (!reply) become({ state: state === 'opening' ? 'unreachable' : state, identity });
+  else if (reply.identity) become({ state: 'in', identity: reply.identity });
+  else become({ state: identity ? 'expired' : 'out', identity });
+}
+
+sessionGate.onRefusal = () => void checkSession();
+
+export async function signIn(credentials: Credentials) {
+  const { identity } = await request('POST /login', { body: credentials });
+  become({ state: 'in', identity });
+}
+
+export async function signOut() {
+  await request('POST /logout');
+  become({ state: 'out', identity: null });
+}
+
+/** Null until someone has signed in, so never on a page. */
+export const useIdentity = () => useStore(session).identity;

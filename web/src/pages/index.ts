@@ -10,7 +10,7 @@ import { RunPage } from './run/RunPage';
 
 // import { ProtocolsPage } from './protocols/ProtocolsPage';
 
-// import { SettingsPage } from './settings/SettingsPage';
+import { SettingsPage } from './settings/SettingsPage';
 
 export interface PageEntry {
   path: string;
@@ -37,5 +37,5 @@ export const PAGES: PageEntry[] = [
 
   { path: 'cells', label: 'Cells' },
 
-  { path: 'settings', label: 'Settings' },
+  { path: 'settings', label: 'Settings', page: SettingsPage },
 ];

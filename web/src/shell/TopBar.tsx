@@ -1,4 +1,4 @@
-import { api } from '../api/client';
+import { request } from '../api/client';
 import { ConfirmButton } from '../components/ConfirmButton';
 import { Icon } from '../components/Icon';
 import { count, utc } from '../format';
@@ -8,7 +8,7 @@ import { RACK_HREF } from '../hooks/useRoute';
 import { AccountMenu } from './AccountMenu';
 import { Navigation } from './Navigation';
 
-export function TopBar({ rack, signOut }: { rack: Rack | null; signOut: () => Promise<void> }) {
+export function TopBar({ rack }: { rack: Rack | null }) {
   const stop = useAction();
   const status = rack?.status;
   const faults = rack?.channels.filter((channel) => channel.fault).length ?? 0;
@@ -23,17 +23,18 @@ export function TopBar({ rack, signOut }: { rack: Rack | null; signOut: () => Pr
         <div class="bench">
           {faults > 0 && <a class="alarm-count" href={RACK_HREF}><Icon name="warning" /> {count(faults, 'fault')}</a>}
           <span class="truncate wide-only">{status?.name}</span>
-          {status && <span class="clock" title="The daemon's clock">{utc(status.utc_s)} UTC</span>}
+          {status && !rack.stale && <span class="clock" title="The daemon's clock">{utc(status.utc_s)} UTC</span>}
           {status && status.speed !== 1 && <span class="tag wide-only">{status.speed}× speed</span>}
         </div>
-        <AccountMenu signOut={signOut} />
+        <AccountMenu />
         <ConfirmButton
           kind="danger"
           class="emergency"
+          needs="operator"
           label="Emergency stop"
           question="Stop the whole rack?"
           confirmLabel="Stop everything"
-          onConfirm={() => stop.perform(api.emergencyStop)}
+          onConfirm={() => stop.perform(() => request('POST /emergency-stop'))}
         >
           Every output and chamber is switched off, and every channel latches a fault. Runs can be resumed once their
           faults are cleared.

@@ -1,37 +1,86 @@
-import type { Channel, Run, Status } from '../../api/types';
-import { SourceTag, StateBadge } from '../../components/Badge';
+import type { Channel, Status } from '../../api/types';
+import { SourceTag, STATE_LOOKS, StateBadge } from '../../components/Badge';
+import { LinkButton } from '../../components/Button';
 import { ChannelWarnings, StepLine, WaitingNote } from '../../components/ChannelActivity';
+import { ProgressBar } from '../../components/ProgressBar';
 import { Readings } from '../../components/Readings';
-import { withUnit } from '../../format';
-import { runHref } from '../../hooks/useRoute';
+import { sentence, utc } from '../../format';
+import { href, runHref } from '../../hooks/useRoute';
+import { VoltageTrend } from './VoltageTrend';
+import { cellName, runName, timeLeft } from './wording';
 
-export function ChannelCard({ channel, status, run }: { channel: Channel; status: Status; run: Run | undefined }) {
-  const { model, serial, watchdog } = channel.instrument;
+const MOST_QUEUED = 4;
+
+interface Props {
+  channel: Channel;
+  status: Status;
+}
+
+export function StartLink({ channel: { name, state }, small }: { channel: Channel; small?: boolean }) {
+  if (state !== 'idle') return null;
   return (
-    <article class={`card device ${channel.fault ? 'alarmed' : ''}`} aria-label={channel.name}>
+    <LinkButton small={small} icon="play" needs="operator" href={href('new', null, { channel: name })}>
+      Start a run<span class="visually-hidden"> on {name}</span>
+    </LinkButton>
+  );
+}
+
+function Progress({ channel, status }: Props) {
+  const { progress_pct, expected_end_utc_s: end_s } = channel;
+  if (progress_pct === null) return null;
+  return (
+    <div class="run-progress">
+      <ProgressBar label={`Progress on ${channel.name}`} value_pct={progress_pct} />
+      <p class="muted small">
+        <span>{Math.floor(progress_pct)} % done</span>
+        {end_s !== null && <span>about {timeLeft(channel, status)} left, until {utc(end_s).slice(0, 16)} UTC</span>}
+      </p>
+    </div>
+  );
+}
+
+function Queue({ queue }: { queue: number[] }) {
+  if (queue.length === 0) return null;
+  return (
+    <p class="small muted">
+      Next: {queue.slice(0, MOST_QUEUED).map((id, index) => <span key={id}>{index > 0 && ', '}<a href={runHref(id)}>run {id}</a></span>)}
+      {queue.length > MOST_QUEUED && ` and ${queue.length - MOST_QUEUED} more`}
+    </p>
+  );
+}
+
+export function ChannelCard({ channel, status, withTrend }: Props & { withTrend: boolean }) {
+  const { name, state, run_id, fault, instrument: { model, serial, watchdog } } = channel;
+  return (
+    <article class={`card channel-card edge-${STATE_LOOKS[state].tone}`} aria-label={name}>
       <header>
-        <h2>{channel.name}</h2>
+        <h2>{name}</h2>
         <SourceTag source={channel.simulated ? 'simulated' : 'instrument'} />
-        <StateBadge state={channel.state} />
+        <span class="muted small truncate" title={`Serial: ${serial || 'unknown'}. Watchdog: ${watchdog}.`}>
+          {[!channel.simulated && model, channel.chamber && `in ${channel.chamber}`].filter(Boolean).join(' · ')}
+        </span>
+        <StateBadge state={state} />
       </header>
-      <Readings channel={channel} status={status} />
-      {channel.run_id === null ? (
-        <p class="muted">No run on this channel.</p>
+      {(run_id !== null || channel.sample) && <Readings channel={channel} status={status} withSoc />}
+      {fault && <p class="note tone-alarm">{sentence(fault.message)}</p>}
+      {run_id === null ? (
+        <div class="vacant"><p class="muted">No run on this channel.</p><StartLink channel={channel} /></div>
       ) : (
-        <a class="run-link" href={runHref(channel.run_id)}>{run?.name || `Run ${channel.run_id}`}</a>
-      )}
-      <StepLine channel={channel} />
-      <WaitingNote waitingFor={channel.waiting_for} />
-      {channel.queue.length > 0 && (
-        <p class="small muted">
-          Next: {channel.queue.map((id, index) => <span key={id}>{index > 0 && ', '}<a href={runHref(id)}>run {id}</a></span>)}
-        </p>
+        <>
+          <div class="occupied">
+            <div>
+              <p><a class="run-link" href={runHref(run_id)}>{runName(channel)}</a></p>
+              <p class="muted small">{cellName(channel)}</p>
+              <StepLine channel={channel} />
+            </div>
+            {withTrend && channel.step && <VoltageTrend key={run_id} runId={run_id} speed={status.speed} />}
+          </div>
+          <WaitingNote waitingFor={channel.waiting_for} />
+        </>
       )}
       <ChannelWarnings channel={channel} />
-      <footer class="muted small" title={`Serial: ${serial || 'unknown'}. Watchdog: ${watchdog}.`}>
-        <span>{[model || 'Instrument not identified', channel.chamber && `in ${channel.chamber}`].filter(Boolean).join(' · ')}</span>
-        {channel.soc_pct !== null && <span class="nowrap">SOC {withUnit(channel.soc_pct, 0, '%')}</span>}
-      </footer>
+      <Queue queue={channel.queue} />
+      <Progress channel={channel} status={status} />
     </article>
   );
 }

@@ -1,59 +1,33 @@
-import { useCallback, useEffect, useState } from 'preact/hooks';
-import { api, MAX_ROWS } from '../../api/client';
-import type { Channel } from '../../api/types';
+import './rack.css';
+import { useMemo } from 'preact/hooks';
+import { LinkButton } from '../../components/Button';
 import { EventsPanel } from '../../components/EventsPanel';
-import { Faults } from '../../components/Faults';
-import { Panel } from '../../components/Panel';
-import { LIVE_PERIOD_MS, SLOW_PERIOD_MS, usePoll } from '../../hooks/usePoll';
+import { PageHeader } from '../../components/PageHeader';
+import { count } from '../../format';
 import { useRack } from '../../hooks/useRack';
-import { ChamberCard } from './ChamberCard';
-import { ChannelCard } from './ChannelCard';
-import { RunTable } from './RunTable';
+import { href, type PageProps } from '../../hooks/useRoute';
+import { FirstUserInvitation } from '../settings/FirstUserInvitation';
+import { Alarms } from './Alarms';
+import { Channels } from './Channels';
+import { Chambers, Devices } from './Equipment';
 
-const PAGE_ROWS = 500;
-
-/** Such as "4 running · 2 idle". */
-function tally(channels: Channel[]): string {
-  const counts = new Map<string, number>();
-  for (const { state } of channels) counts.set(state, (counts.get(state) ?? 0) + 1);
-  return [...counts].map(([state, amount]) => `${amount} ${state}`).join(' · ');
-}
-
-export function RackPage() {
-  const { status, channels } = useRack();
-  const [limit, setLimit] = useState(PAGE_ROWS);
-  const runs = usePoll(useCallback(() => api.runs(limit), [limit]), SLOW_PERIOD_MS);
-  const chambers = usePoll(api.chambers, LIVE_PERIOD_MS);
-  const runsById = new Map(runs.data?.map((run) => [run.id, run]));
-  const more = runs.data?.length === limit && limit < MAX_ROWS;
-  // The list is polled slowly, but should not contradict the cards above it.
-  const summary = tally(channels);
-  const refreshRuns = runs.refresh;
-  useEffect(refreshRuns, [summary, refreshRuns]);
-
+export function RackPage({ query }: PageProps) {
+  const { channels, chambers, devices } = useRack();
+  // These do not follow the live frames.
+  const events = useMemo(() => <EventsPanel />, []);
+  const invitation = useMemo(() => <FirstUserInvitation />, []);
+  const parts = [count(channels.length, 'channel'), count(chambers.length, 'chamber'), count(devices.length, 'device')];
   return (
     <>
-      <Faults channels={channels} />
-      <section aria-label="Channels">
-        <header class="section-heading"><h1>Channels</h1><p class="muted">{summary}</p></header>
-        {channels.length === 0 && <p class="card empty">This rack has no channels. Add them to the rack file and restart the daemon.</p>}
-        <div class="cards">
-          {channels.map((channel) => (
-            <ChannelCard key={channel.name} channel={channel} status={status} run={runsById.get(channel.run_id ?? 0)} />
-          ))}
-        </div>
-      </section>
-      {chambers.data && chambers.data.length > 0 && (
-        <section aria-label="Chambers" class={chambers.stale ? 'stale' : undefined}>
-          <header class="section-heading"><h2>Chambers</h2></header>
-          <div class="cards">{chambers.data.map((chamber) => <ChamberCard key={chamber.name} chamber={chamber} />)}</div>
-        </section>
-      )}
+      <PageHeader title="Rack" badges={<span class="muted rack-parts">{parts.join(' · ')}</span>}>
+        <LinkButton kind="primary" icon="plus" needs="operator" href={href('new')}>Start a run</LinkButton>
+      </PageHeader>
+      <Alarms />
+      {invitation}
+      <Channels query={query} />
       <div class="columns">
-        <Panel title="Runs" source={runs} tools={more && <button onClick={() => setLimit(limit + PAGE_ROWS)}>Load older</button>}>
-          {(list) => <RunTable runs={list} />}
-        </Panel>
-        <EventsPanel />
+        {events}
+        <div class="stack"><Chambers /><Devices /></div>
       </div>
     </>
   );

@@ -1,0 +1,46 @@
+import { useCallback, useMemo } from 'preact/hooks';
+import { request } from '../../api/client';
+import type { Series } from '../../api/types';
+import { duration, fixed } from '../../format';
+import { usePoll } from '../../hooks/usePoll';
+
+const WINDOW_S = 6 * 3600;
+const POINTS = 160;
+/** So that noise on a resting cell looks like noise. */
+const LEAST_SPAN_V = 0.1;
+
+/** The middle of each band, as a path in a box of 100 by 100, broken at gaps. */
+function outline({ time_s, voltage_v: { min, max } }: Series) {
+  const middles_v = min.map((low_v, index) => (low_v === null ? NaN : (low_v + (max[index] ?? NaN)) / 2));
+  const known_v = middles_v.filter(Number.isFinite);
+  const first_s = time_s[0] ?? 0;
+  const span_s = (time_s.at(-1) ?? 0) - first_s;
+  if (known_v.length < 2 || span_s <= 0) return null;
+  const margin_v = Math.max(0, LEAST_SPAN_V - (Math.max(...known_v) - Math.min(...known_v))) / 2;
+  const [low_v, high_v] = [Math.min(...known_v) - margin_v, Math.max(...known_v) + margin_v];
+  const path = middles_v.map((voltage_v, index) => {
+    if (Number.isNaN(voltage_v)) return '';
+    const [x, y] = [((time_s[index] ?? 0) - first_s) / span_s, (high_v - voltage_v) / (high_v - low_v)];
+    return `${Number.isFinite(middles_v[index - 1]) ? 'L' : 'M'}${(100 * x).toFixed(1)} ${(100 * y).toFixed(1)}`;
+  });
+  return { path: path.join(''), low_v, high_v, span_s };
+}
+
+/** A run's voltage in its last hours, to be taken in at a glance. */
+export function VoltageTrend({ runId, speed }: { runId: number; speed: number }) {
+  const load = useCallback((signal: AbortSignal) => (
+    request('GET /runs/{id}/series', { id: runId, query: { last_s: WINDOW_S, points: POINTS }, signal })
+  ), [runId]);
+  const { data, stale } = usePoll(load, Math.max(5000, 15_000 / speed));
+  const line = useMemo(() => data && outline(data), [data]);
+  if (!line) return <div class="trend" />;
+  const [low, high] = [`${fixed(line.low_v, 2)} V`, `${fixed(line.high_v, 2)} V`];
+  const span = line.span_s > 0.95 * WINDOW_S ? `${WINDOW_S / 3600} h` : duration(line.span_s);
+  return (
+    <div class={`trend ${stale ? 'stale' : ''}`} role="img" aria-label={`Voltage in the last ${span}, within ${low} to ${high}`}>
+      <div class="trend-scale"><span>{high}</span><span>{low}</span></div>
+      <svg viewBox="0 0 100 100" preserveAspectRatio="none"><path d={line.path} /></svg>
+      <span class="trend-span">last {span}</span>
+    </div>
+  );
+}

@@ -1,0 +1,23 @@
+import type { Channel, Status } from '../../api/types';
+import { duration, sentence } from '../../format';
+
+/** Such as "ch1, ch2, ch3 and 40 more". */
+export function listed(names: string[], most = 6): string {
+  return names.length > most ? `${names.slice(0, most - 1).join(', ')} and ${names.length - most + 1} more` : names.join(', ');
+}
+
+export const runName = ({ run_name, run_id }: Channel) => run_name || `Run ${run_id ?? ''}`;
+export const cellName = ({ cell, cell_id }: Channel) => (cell_id ? `${cell_id} (${cell})` : cell);
+
+/** Why it stands still, or else its step. */
+export function activity({ fault, link_error, waiting_for, step }: Channel): string {
+  if (fault) return sentence(fault.message);
+  if (link_error) return `No link: ${link_error}`;
+  if (waiting_for) return `Waiting for ${waiting_for}`;
+  return step ? step.text || sentence(step.type) : '';
+}
+
+/** By the daemon's clock. Null if the end is not known. */
+export function timeLeft({ expected_end_utc_s: end_s }: Channel, status: Status): string | null {
+  return end_s === null ? null : duration(end_s - status.utc_s);
+}
