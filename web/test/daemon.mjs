@@ -104,6 +104,27 @@ export async function startServe(rack = 'examples/racks/sim.json') {
   return new Daemon(folder, ['serve', '--rack', file]).start();
 }
 
+/** `cellbench serve` on the emulators of a rack's instruments. `cause('psu:hang')` gives one a fault. */
+export async function startEmulated(rack) {
+  const folder = await newFolder();
+  const [given, emulated] = [join(folder, 'rack.json'), join(folder, 'emulated.json')];
+  await writeFile(given, JSON.stringify(rack));
+  const emulator = spawn(binary, ['emulate', '--rack', given, '--out', emulated], { stdio: ['pipe', 'pipe', 'ignore'] });
+  const daemon = new Daemon(folder, ['serve', '--rack', emulated]);
+  try {
+    await once(createInterface(emulator.stdout), 'line', { signal: AbortSignal.timeout(PATIENCE_MS) });
+    await daemon.start();
+  } catch (error) {
+    emulator.kill('SIGKILL');
+    throw error;
+  }
+  const remove = daemon.remove.bind(daemon);
+  return Object.assign(daemon, {
+    cause: (fault) => emulator.stdin.write(`${fault}\n`),
+    remove: () => remove().finally(() => emulator.kill('SIGKILL')),
+  });
+}
+
 /** The data folder of a demo whose head start is simulated and scored. It is made once for each build. */
 async function demoSeed() {
   const { mtimeMs } = await stat(binary);

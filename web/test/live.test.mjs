@@ -2,7 +2,8 @@ import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { createServer, request as forward } from 'node:http';
 import {
-  button, card, changes, checkLooks, DAEMON_AWAY, eventually, LONG_REST, region, showsState, startServe, suite,
+  button, card, changes, checkLooks, DAEMON_AWAY, eventually, LONG_REST, region, showsState, startEmulated,
+  startServe, suite,
 } from './harness.mjs';
 
 /** Stands between the browser and the daemon. It knows the open streams, and never answers what `holds` picks. */
@@ -106,4 +107,24 @@ suite('the live connection', startServe, ({ scenario }) => {
     await button(page, 'Stop everything').click();
     await eventually('the stop', async () => (await daemon.api('/channels')).every(({ fault }) => fault?.code === 'emergency_stop'));
   }));
+});
+
+const ONE_SUPPLY = { devices: { psu: { driver: 'ea-psb-modbus', address: '127.0.0.1:502' } }, channels: { ch1: { cycler: 'psu' } } };
+
+suite('an instrument that stops answering', () => startEmulated(ONE_SUPPLY), ({ scenario }) => {
+  scenario('is named first, and its last sample looks old', {}, async (page, daemon) => {
+    await daemon.api('/runs', { channel: 'ch1', cell: 'ncr18650b', protocol: LONG_REST });
+    await card(page, 'ch1').getByText(/^\d\.\d{3} V$/).waitFor();
+    await card(page, 'ch1').getByText('No temperature sensor').waitFor();
+    daemon.cause('psu:hang');
+    await page.getByRole('alert').getByText('psu does not answer').waitFor();
+    await card(page, 'ch1').locator('.stale').getByText(/^Last sample .* ago$/).waitFor();
+    assert.match(await region(page, 'Devices').innerText(), /psu\s+no link/);
+    assert.equal(await banner(page).count(), 0);
+    await checkLooks(page, 'rack-link-down');
+
+    daemon.cause('psu:none');
+    await region(page, 'Devices').getByText('answers', { exact: true }).waitFor();
+    await card(page, 'ch1').getByText('Last sample').waitFor({ state: 'detached' });
+  });
 });

@@ -45,7 +45,10 @@ export function EventsPanel({ runId }: { runId?: number }) {
   ), [runId, severity]);
   const list = usePaged(load, { keyOf: (event) => event.id, period_ms: SLOW_PERIOD_MS });
   const newest = useDebounced(useStore(latestEvent));
-  useEffect(list.refresh, [newest, list.refresh]);
+  const { refresh } = list;
+  useEffect(() => {
+    if (newest) refresh();
+  }, [newest, refresh]);
   const filter = <Segmented label="Least severity" options={SEVERITIES} value={severity} onChange={setSeverity} />;
   return (
     <Panel title="Events" source={list} tools={runId === undefined && filter}>
