@@ -46,10 +46,13 @@ class Daemon {
     this.host = await new Promise((resolve, reject) => {
       child.on('error', reject);
       child.on('close', () => reject(new Error(`the daemon ended without printing its address:\n${log}`)));
-      createInterface(child.stdout).on('line', (line) => {
-        const found = /http:\/\/(127\.0\.0\.1:\d+)/.exec(line);
-        if (found) resolve(found[1]);
-      });
+      // `serve` logs its address, and `demo` prints a link.
+      for (const output of [child.stdout, child.stderr]) {
+        createInterface(output).on('line', (line) => {
+          const found = /http:\/\/(127\.0\.0\.1:\d+)/.exec(line);
+          if (found) resolve(found[1]);
+        });
+      }
     });
     clearTimeout(timer);
     this.origin = `http://${this.host}`;
