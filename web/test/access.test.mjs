@@ -20,7 +20,7 @@ async function signOut(page) {
 }
 
 suite('signing in, and roles', startServe, ({ scenario, open }) => {
-  scenario('signs in by link, and drops the token from the address', { ...signedOut, at: 'favicon.svg' }, async (page, daemon) => {
+  scenario('signs in by link, and drops the token from the address', { ...signedOut, at: null }, async (page, daemon) => {
     await page.goto(daemon.link);
     await card(page, 'ch1').waitFor();
     assert.equal(page.url(), `${daemon.origin}/#/`);
@@ -113,7 +113,7 @@ suite('signing in, and roles', startServe, ({ scenario, open }) => {
     await field(page, 'Secret').waitFor();
   });
 
-  scenario('takes the controls away when a role is lowered', { ...signedOut, at: 'favicon.svg', expected: /status of 403/ }, async (page, daemon) => {
+  scenario('takes the controls away when a role is lowered', { ...signedOut, at: null, expected: /status of 403/ }, async (page, daemon) => {
     const { id } = await daemon.api('/users', { name: 'Bo', role: 'admin', password: PASSWORD });
     await signIn(page.context(), daemon, { name: 'Bo', password: PASSWORD });
     await open(page, '#/settings?tab=alerts');

@@ -71,7 +71,7 @@ export async function checkLooks(page, name) {
   for (const [look, colorScheme, size] of [['dark', 'dark', DESKTOP], ['phone', 'light', PHONE], ['light', 'light', DESKTOP]]) {
     await page.emulateMedia({ colorScheme });
     await page.setViewportSize(size);
-    await page.locator(`html[data-theme=${colorScheme}]`).waitFor();
+    await page.locator(`html[data-theme=${colorScheme}]`).waitFor({ state: 'attached' });
     await nextFrames(page);
     await screenshot(page, `${name}-${look}`);
     await assertNoSidewaysScroll(page);
@@ -84,7 +84,7 @@ export async function checkLooks(page, name) {
  * Describes tests that share one daemon, from `startDaemon`, and one browser. `define` is given:
  * - `scenario(name, options, steps)`, which runs `steps(page, daemon)` in a fresh browser profile and fails on any
  *   console error that does not match `options.expected`. The page is signed in with a token of `options.role`
- *   (the admin's by default), unless `signedIn` is false, and open at `options.at`. Other options go to Playwright's context.
+ *   (the admin's by default), unless `signedIn` is false, and open at `options.at`, unless that is null. Other options go to Playwright's context.
  * - `open(page, '#/runs/1')`.
  */
 export function suite(title, startDaemon, define) {
@@ -111,7 +111,7 @@ export function suite(title, startDaemon, define) {
       const page = await context.newPage();
       try {
         if (signedIn) await signIn(context, daemon, { token: await daemon.tokenOf(role) });
-        await open(page, at);
+        if (at !== null) await open(page, at);
         await steps(page, daemon);
       } catch (error) {
         await screenshot(page, `failed-${name.replace(/\W+/g, '-')}`);

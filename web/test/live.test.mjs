@@ -38,7 +38,7 @@ const setHidden = (page, hidden) => page.evaluate(`
 
 const clock = (page) => page.locator('.clock');
 const banner = (page) => page.getByText('No live data');
-const relayed = { at: 'favicon.svg', expected: DAEMON_AWAY };
+const relayed = { at: null, expected: DAEMON_AWAY };
 
 suite('the live connection', startServe, ({ scenario }) => {
   scenario('looks stale while the daemon is away, and recovers by itself', { expected: DAEMON_AWAY }, async (page, daemon) => {
