@@ -30,8 +30,8 @@ std::string name_of(std::filesystem::path path) {
 
 class TraceReader {
  public:
-  explicit TraceReader(const std::string& path) : table_(LineReader(path), trace_columns()) {
-    trace_.name = name_of(path);
+  explicit TraceReader(const InputFile& file) : table_(LineReader(file), trace_columns()) {
+    trace_.name = name_of(file.name);
     if (!table_.has(kSpeed) && !table_.has(kPower)) {
       throw InputError(table_.place(), "the header has neither a speed nor a power",
                        "Add a column such as \"speed_kmh\" or \"power_w\".");
@@ -159,8 +159,16 @@ class TraceReader {
 
 }  // namespace
 
-LoadTrace read_trace_file(const std::string& path, std::vector<std::string>* warnings) {
-  return TraceReader(path).read(warnings);
+LoadTrace read_trace_file(const InputFile& file, std::vector<std::string>* warnings) {
+  return TraceReader(file).read(warnings);
+}
+
+std::string trace_as_json(const LoadTrace& trace) {
+  std::vector<std::string> members;
+  for (const auto& [key, series] : kTraceSeries) {
+    if (!(trace.*series).empty()) members.push_back(fmt::format("\"{}\":[{}]", key, fmt::join(trace.*series, ",")));
+  }
+  return "{" + join(members, ",") + "}";
 }
 
 }  // namespace cellbench

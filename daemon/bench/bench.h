@@ -1,6 +1,7 @@
 #pragma once
 
 #include "daemon/analysis/analyst.h"
+#include "daemon/forecast/forecaster.h"
 #include "daemon/learning/trainer.h"
 #include "daemon/rack/rack.h"
 
@@ -52,6 +53,7 @@ class Bench {
   Journal& journal() { return journal_; }
   Analyst& analyst() { return analyst_; }
   Trainer& trainer() { return trainer_; }
+  Forecaster& forecaster() { return forecaster_; }
   const Clock& clock() const { return clock_; }
   const std::string& name() const { return name_; }
 
@@ -68,6 +70,7 @@ class Bench {
   Analyst analyst_;
   Trainer trainer_;
   Rack rack_;
+  Forecaster forecaster_{rack_, store_, clock_};
   std::set<int64_t> stranded_;  ///< Runs that no channel could take back. Fixed once the bench is made.
   std::mutex submit_mutex_;
 };

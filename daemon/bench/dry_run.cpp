@@ -20,7 +20,7 @@ constexpr double kLongestUntimedStepS = 14 * 86400.0;
 /// Adds up the records instead of storing them.
 class Tally final : public RecordSink {
  public:
-  explicit Tally(const Program* program = nullptr) {
+  explicit Tally(const Program* program = nullptr, DryRunOptions options = {}) : options_(std::move(options)) {
     if (program == nullptr) return;
     for (const Instruction& instruction : program->instructions) {
       if (instruction.op != Instruction::Op::step) continue;
@@ -37,7 +37,9 @@ class Tally final : public RecordSink {
   void submit(Batch batch) override {
     for (const Sample& sample : batch.samples) add(sample);
     for (const StepRecord& step : batch.steps) {
-      if (!step.ended_by.empty()) add(step);
+      if (step.ended_by.empty()) continue;
+      add(step);
+      if (options_.on_step) options_.on_step(step);
     }
     for (const LoggedEvent& logged : batch.events) {
       if (logged.event.kind == "clamped" || logged.event.kind == "checkpoint_flagged") warn(logged.event.message);
@@ -59,6 +61,7 @@ class Tally final : public RecordSink {
 
  private:
   void add(const Sample& sample) {
+    if (options_.on_sample) options_.on_sample(sample);
     result.min_voltage_v = std::fmin(result.min_voltage_v, sample.voltage_v);
     result.max_voltage_v = std::fmax(result.max_voltage_v, sample.voltage_v);
     result.peak_charge_a = std::max(result.peak_charge_a, sample.current_a);
@@ -111,6 +114,7 @@ class Tally final : public RecordSink {
     if (warned_.size() < 20 && warned_.insert(warning).second) result.warnings.push_back(warning);
   }
 
+  DryRunOptions options_;
   std::map<std::string, const Step*> steps_;
   std::map<std::string, int> times_ended_at_once_;
   std::set<std::string> warned_;
@@ -140,18 +144,20 @@ std::vector<std::pair<std::string, ChannelAbilities>> abilities_of(const RackCon
   return abilities;
 }
 
-DryRun dry_run(const Program& checked, int64_t most_samples) {
+DryRun dry_run(const Program& checked, int64_t most_samples, const DryRunOptions& options) {
   const auto program = std::make_shared<const Program>(checked);
   const RackConfig config = single_channel_rack(1, 1);
   VirtualClock clock;
   VirtualExecutor executor(clock);
   SimWorld world;
-  Tally tally(program.get());
+  Tally tally(program.get(), options);
   const Devices devices(config, clock, world);
   Rack rack(config, devices, {.clock = clock, .sink = tally, .dry_run = true}, executor);
-  rack.channels().front().post(
-      {.kind = Command::Kind::enqueue, .run = std::make_shared<ActiveRun>(RunRow{.id = 1}, program, "", clock)});
-  executor.run_until(kUnlimited, [&] { return tally.ended || --most_samples < 0; });
+  auto run = std::make_shared<ActiveRun>(RunRow{.id = 1}, program, "", clock);
+  if (options.from != nullptr) run->engine = Engine(program, *options.from);
+  rack.channels().front().post({.kind = Command::Kind::enqueue, .run = std::move(run)});
+  executor.run_until(kUnlimited,
+                     [&] { return tally.ended || --most_samples < 0 || (options.is_enough && options.is_enough()); });
   return tally.result;
 }
 
@@ -167,8 +173,8 @@ Json describe_problems(const InputError& error) {
   return list;
 }
 
-Json describe_check(const Program& program, int64_t most_samples) {
-  DryRun r = dry_run(program, most_samples);
+Json describe_check(const Program& program, int64_t most_samples, const DryRunOptions& options) {
+  DryRun r = dry_run(program, most_samples, options);
   if (r.fails()) {
     throw InputError({}, fmt::format("on a simulated cell, the run {} after {}: {}", r.outcome,
                                      describe_duration(r.duration_s), r.reason));

@@ -7,6 +7,8 @@
 
 namespace cellbench {
 
+struct EngineState;
+
 /// One simulated channel, "simulation", with a chamber and an EIS meter.
 RackConfig single_channel_rack(double sample_period_s, int64_t seed);
 /// What each channel can do, as far as is known without connecting to anything.
@@ -34,11 +36,18 @@ struct DryRun {
   bool fails() const { return outcome != "completed" && outcome != "unfinished"; }
 };
 
+struct DryRunOptions {
+  const EngineState* from = nullptr;  ///< Between two steps. By default it starts at the start.
+  std::function<void(const Sample&)> on_sample;
+  std::function<void(const StepRecord&)> on_step;  ///< For each that has ended.
+  std::function<bool()> is_enough;                 ///< Cuts it off.
+};
+
 /// `most_samples` bounds the work, at about two million a second.
-DryRun dry_run(const Program& program, int64_t most_samples);
+DryRun dry_run(const Program& program, int64_t most_samples, const DryRunOptions& options = {});
 
 /// The dry run with the compiler's warnings and parameters. Throws InputError if the run would fault or get stuck.
-nlohmann::json describe_check(const Program& program, int64_t most_samples);
+nlohmann::json describe_check(const Program& program, int64_t most_samples, const DryRunOptions& options = {});
 
 nlohmann::json describe_problems(const InputError& error);
 

@@ -40,6 +40,7 @@ void FrontDoor::open(Bench& bench, ApiOptions options) {
   options.web_root = web_root_;
   folder_ = bench.store().folder();
   journal_ = &bench.journal();
+  bench.forecaster().start();
   auth_ = std::make_unique<Auth>(bench.store(), bench.journal());
   router_ = std::make_unique<Router>(bench, *auth_, std::move(options));
   if (certificate_) leave_note(Remote::kPublicKeyFile, certificate_->public_key());

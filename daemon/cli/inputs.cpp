@@ -18,11 +18,7 @@ Node load_trace(const std::string& path) {
   std::vector<std::string> warnings;
   const LoadTrace trace = read_trace_file(path, &warnings);
   std::ranges::for_each(warnings, warn);
-  std::vector<std::string> members;
-  for (const auto& [key, series] : kTraceSeries) {
-    if (!(trace.*series).empty()) members.push_back(fmt::format("\"{}\":[{}]", key, fmt::join(trace.*series, ",")));
-  }
-  return parse_document("{" + join(members, ",") + "}", path);
+  return parse_document(trace_as_json(trace), path);
 }
 
 }  // namespace

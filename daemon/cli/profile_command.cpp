@@ -4,9 +4,9 @@
 #include <map>
 
 #include "core/json.h"
+#include "daemon/bench/profile_views.h"
 #include "daemon/cli/flags.h"
 #include "daemon/cli/inputs.h"
-#include "formats/csv_writer.h"
 #include "formats/load_table.h"
 #include "formats/trace_file.h"
 #include "profiles/drive_cycles.h"
@@ -99,8 +99,8 @@ void add_profile_format_flags(Subcommand profile) {
 
 int profile_command(const Arguments& arguments) {
   const std::optional<LoadTableForm> form = form_from(format_flags(), arguments.json);
-  BuiltProfile built = build_profile(request_from(arguments));
-  PowerProfile& profile = built.profile;
+  const BuiltProfile built = build_profile(request_from(arguments));
+  const PowerProfile& profile = built.profile;
   for (const std::string& note : built.notes) fmt::print(stderr, "note: {}\n", note);
   std::ranges::for_each(built.warnings, warn);
   if (form) {
@@ -109,32 +109,7 @@ int profile_command(const Arguments& arguments) {
     fmt::print("{}", load_table(profile.time_s, profile.power_w, *form));
     return 0;
   }
-  // The last row only marks the end.
-  profile.power_w.push_back(0);
-  if (arguments.json) {
-    fmt::print("{}\n", to_text({{"name", profile.name},
-                                {"duration_s", profile.duration_s()},
-                                {"distance_km", built.distance_km},
-                                {"traction_wh", built.traction_wh},
-                                {"regeneration_wh", built.regeneration_wh},
-                                {"peak_discharge_w", built.peak_discharge_w},
-                                {"peak_charge_w", built.peak_charge_w},
-                                {"pack_to_cell_ratio", built.pack_to_cell_ratio},
-                                {"warnings", built.warnings},
-                                {"notes", built.notes},
-                                {"time_s", profile.time_s},
-                                {"speed_kmh", profile.speed_kmh},
-                                {"power_w", profile.power_w}}));
-    return 0;
-  }
-  std::string out = "time_s,speed_kmh,power_w\n";
-  for (size_t i = 0; i < profile.time_s.size(); ++i) {
-    append_csv_number(out, profile.time_s[i]);
-    append_csv_number(out += ',', profile.speed_kmh.empty() ? kUnknown : to_digits(profile.speed_kmh[i], 9));
-    append_csv_number(out += ',', to_digits(profile.power_w[i], 9));
-    out += '\n';
-  }
-  fmt::print("{}", out);
+  fmt::print("{}", arguments.json ? to_text(describe_profile(built)) + "\n" : profile_csv(profile));
   return 0;
 }
 

@@ -31,7 +31,8 @@ constexpr uint64_t kSmallBodyBytes = 65536;
 constexpr uint64_t kMaxUploadBytes = uint64_t{64} << 20U;
 
 uint64_t body_limit_of(HttpLane lane) {
-  return lane == HttpLane::upload ? kMaxUploadBytes : lane == HttpLane::ordinary ? kMaxDocumentBytes : kSmallBodyBytes;
+  if (lane == HttpLane::upload) return kMaxUploadBytes;
+  return lane == HttpLane::ordinary || lane == HttpLane::dry_run ? kMaxDocumentBytes : kSmallBodyBytes;
 }
 
 struct GiveBack {

@@ -42,6 +42,7 @@ enum class HttpLane {
   emergency,
   steering,  ///< Quick commands to runs and channels.
   upload,    ///< The body is a file, which may be large.
+  dry_run,   ///< Seconds of work each, so they take turns.
   password,  ///< Hashing is slow on purpose.
   open       ///< Needs no signing in, or is to be told that it does.
 };

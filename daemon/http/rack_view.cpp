@@ -13,8 +13,9 @@ Json describe_status(const Api& api) {
           {"storage_obstacle", api.bench.journal().obstacle()}};
 }
 
-Json describe_channel(Bench& /*bench*/, const ChannelStatus& s) {
+Json describe_channel(Bench& bench, const ChannelStatus& s) {
   static constexpr const char* kWatchdogs[] = {"none", "declared", "armed"};
+  const ExpectedEnd end = bench.forecaster().of(s);
   Json channel = {{"name", s.name},
                   {"state", s.state},
                   {"simulated", s.simulated},
@@ -37,8 +38,10 @@ Json describe_channel(Bench& /*bench*/, const ChannelStatus& s) {
                   {"cell", s.cell},
                   {"cell_id", s.cell_id},
                   {"soc_pct", 100 * s.soc},
-                  {"progress_pct", nullptr},
-                  {"expected_end_utc_s", nullptr},
+                  {"progress_pct", end.progress_pct},
+                  {"expected_end_utc_s", end.utc_s},
+                  {"expected_end_is_bound", end.is_bound},
+                  {"expected_end_note", end.note},
                   {"variables", s.variables},
                   {"signals", Json::object()}};
   for (const auto& [name, value] : s.signals) channel["signals"][name] = value;

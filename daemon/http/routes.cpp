@@ -10,6 +10,7 @@ void add_cell_routes(Api& api);
 void add_file_routes(Api& api);
 void add_health_routes(Api& api);
 void add_live_route(Api& api);
+void add_profile_routes(Api& api);
 void add_rack_routes(Api& api);
 void add_report_routes(Api& api);
 void add_result_routes(Api& api);
@@ -25,6 +26,7 @@ void add_all_routes(Api& api) {
   add_file_routes(api);
   add_health_routes(api);
   add_live_route(api);
+  add_profile_routes(api);
   add_rack_routes(api);
   add_report_routes(api);
   add_result_routes(api);

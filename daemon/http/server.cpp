@@ -82,7 +82,8 @@ void HttpServer::start(Handlers handlers) {
   server.commons.workers = {
       {HttpLane::emergency, server.hire(2, 0)},        {HttpLane::steering, server.hire(3, 0)},
       {HttpLane::ordinary, server.hire(4, kYielding)}, {HttpLane::upload, server.hire(1, kYielding)},
-      {HttpLane::password, server.hire(1, kYielding)}, {HttpLane::open, server.hire(2, kYielding)}};
+      {HttpLane::password, server.hire(1, kYielding)}, {HttpLane::open, server.hire(2, kYielding)},
+      {HttpLane::dry_run, server.hire(1, kYielding)}};
   server.commons.download_workers = server.hire(2, kYielding);
   server.commons.live_workers = server.hire(1, 0);
   server.accept();

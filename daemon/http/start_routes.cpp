@@ -3,6 +3,7 @@
 
 #include "core/json.h"
 #include "daemon/bench/dry_run.h"
+#include "daemon/bench/envelope.h"
 #include "daemon/http/run_lookup.h"
 #include "daemon/http/run_request.h"
 #include "daemon/http/start_key.h"
@@ -12,6 +13,8 @@ namespace {
 
 /// A few seconds of work, which is months of most protocols.
 constexpr int64_t kDryRunSamples = 8'000'000;
+constexpr size_t kTraceBuckets = 2000;
+constexpr double kDayS = 86400;
 
 Response start_run(Bench& bench, const Call& call) {
   const StartKey key(call);
@@ -38,7 +41,16 @@ Response start_run(Bench& bench, const Call& call) {
 
 Response check_protocol(Bench& bench, const Call& call) {
   RunRequest request = read_run_request(bench, call.body());
-  return json_response(describe_check(*bench.check(request), kDryRunSamples));
+  SampleEnvelope whole(kTraceBuckets);
+  SampleEnvelope first_day(kTraceBuckets);
+  const auto on_sample = [&](const Sample& sample) {
+    whole.add(sample);
+    if (sample.time_s <= kDayS) first_day.add(sample);
+  };
+  Json result = describe_check(*bench.check(request), kDryRunSamples, {.on_sample = on_sample});
+  result["trace"] = whole.describe();
+  result["first_day"] = result["duration_s"].get<double>() > 2 * kDayS ? first_day.describe() : Json();
+  return json_response(result);
 }
 
 }  // namespace
@@ -46,7 +58,8 @@ Response check_protocol(Bench& bench, const Call& call) {
 void add_start_routes(Api& api) {
   Bench& bench = api.bench;
   api.add("POST /runs", Role::operator_, [&](const Call& call) { return start_run(bench, call); });
-  api.add("POST /check", Role::viewer, [&](const Call& call) { return check_protocol(bench, call); });
+  api.add(
+      "POST /check", Role::viewer, [&](const Call& call) { return check_protocol(bench, call); }, HttpLane::dry_run);
 }
 
 }  // namespace cellbench

@@ -2,6 +2,7 @@ import type { CellRoutes } from './cells';
 import type { FileRoutes } from './files';
 import type { HealthRoutes } from './health';
 import type { ProtocolRoutes } from './protocols';
+import type { ProfileRoutes } from './profiles';
 import type { RackRoutes } from './rack';
 import type { ResultRoutes } from './results';
 import type { RunRoutes } from './runs';
@@ -14,6 +15,7 @@ export type Routes =
   & FileRoutes
   & HealthRoutes
   & ProtocolRoutes
+  & ProfileRoutes
   & RackRoutes
   & ResultRoutes
   & RunRoutes

@@ -52,8 +52,14 @@ export interface Channel {
   waiting_for: string;
   step: { number: Integer; cycle: Integer; type: string; text: string; path: string; duration_s: Reading } | null;
   soc_pct: Reading;
+  /** Of the time that the run takes, without its pauses. Null while that is not known. */
   progress_pct: Reading;
+  /** From a dry run, corrected by the pace of the run's own cell. Null while it is paused, or cannot be known. */
   expected_end_utc_s: Reading;
+  /** The cell's aging may end the run sooner, and its progress may be more. */
+  expected_end_is_bound: boolean;
+  /** Why the end is not known, or what it hangs on; otherwise empty. */
+  expected_end_note: string;
   /** The protocol's variables. */
   variables: Record<string, Reading>;
   /** The latest from its BMS and extra thermometers. */
