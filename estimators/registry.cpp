@@ -1,3 +1,5 @@
+#include "estimators/registry.h"
+
 #include <algorithm>
 
 #include "estimators/estimator.h"
@@ -12,16 +14,34 @@ EstimatorFactory make_fitted_dwt, make_fixed_dwt;
 
 namespace {
 
-constexpr std::pair<const char*, EstimatorFactory*> kEstimators[] = {
-    {"dwt", make_fitted_dwt},
-    {"dwt_fixed", make_fixed_dwt},
+struct Registration {
+  const char* name;
+  EstimatorFactory* make;
+  const char* input;
+  const char* explanation;
+};
+
+constexpr const char* kDynamicLoad = "a dynamic load recorded at 1 Hz";
+
+constexpr Registration kEstimators[] = {
+    {"dwt", make_fitted_dwt, kDynamicLoad,
+     "Compares the wavelet energies of the voltage under load with the fresh cell's, at a rate of fade that is fitted "
+     "to this run's checkpoints."},
+    {"dwt_fixed", make_fixed_dwt, kDynamicLoad,
+     "Compares the same wavelet energies, at the published rate of fade, which belongs to another cell."},
 };
 
 }  // namespace
 
+std::vector<EstimatorCard> estimator_cards() {
+  std::vector<EstimatorCard> cards = method_cards();
+  for (const Registration& entry : kEstimators) cards.push_back({entry.name, entry.input, entry.explanation});
+  return cards;
+}
+
 std::vector<std::string> estimator_names() {
   std::vector<std::string> names = method_names();
-  for (const auto& entry : kEstimators) names.emplace_back(entry.first);
+  for (const Registration& entry : kEstimators) names.emplace_back(entry.name);
   return names;
 }
 
@@ -31,8 +51,8 @@ std::string expression_name(std::string estimator) {
 }
 
 std::unique_ptr<Estimator> make_estimator(const std::string& name, const EstimatorSetup& setup) {
-  for (const auto& [known_name, make] : kEstimators) {
-    if (name == known_name) return make(setup);
+  for (const Registration& entry : kEstimators) {
+    if (name == entry.name) return entry.make(setup);
   }
   const Method* method = find_method(name);
   return method != nullptr ? make_learned_estimator(*method, setup) : nullptr;

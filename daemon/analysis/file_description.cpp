@@ -12,6 +12,7 @@ Json describe_file(const Conversion& conversion) {
   Json description = describe_file(conversion.report());
   description["kind"] = conversion.is_spectrum() ? "spectrum" : "series";
   description["rows"] = conversion.rows();
+  description["ranges"] = Json::object();
   for (const auto& [name, range] : conversion.ranges())
     description["ranges"][name] = {{"min", range.low}, {"max", range.high}};
   return description;

@@ -1,10 +1,13 @@
 #include "daemon/analysis/health_report.h"
 
+#include <algorithm>
+
 #include "core/json.h"
+#include "daemon/bench/reports.h"
 #include "daemon/store/runs.h"
 #include "estimators/fusion/fusion.h"
 #include "estimators/fusion/remaining_life.h"
-#include "estimators/learned/methods.h"
+#include "estimators/registry.h"
 #include "estimators/signal/statistics.h"
 
 namespace cellbench {
@@ -13,6 +16,15 @@ namespace {
 constexpr double kSecondsPerDay = 86400;
 constexpr const char* kMeasured = "checkpoint";
 
+std::optional<Estimate> latest_estimate(Database& database, int64_t run_id, const std::string& estimator) {
+  Rows last = database.query(
+      "SELECT time_s, cycle, capacity_ah, uncertainty_ah, note FROM estimates WHERE run_id = ? AND estimator = ? "
+      "ORDER BY id DESC LIMIT 1",
+      run_id, estimator);
+  if (!last.next()) return std::nullopt;
+  return Estimate{estimator, last.real(0), last.integer(1), last.real(2), last.real(3), last.text(4)};
+}
+
 /// The checkpoints, and the fused estimate if there has been one since the last of them.
 Estimates health_history(Database& database, int64_t run_id) {
   Estimates history;
@@ -20,13 +32,8 @@ Estimates health_history(Database& database, int64_t run_id) {
     if (checkpoint.is_true_capacity())
       history.push_back({kMeasured, checkpoint.end_s, checkpoint.cycle, checkpoint.capacity_ah});
   }
-  Rows fused = database.query(
-      "SELECT time_s, cycle, capacity_ah, uncertainty_ah FROM estimates WHERE run_id = ? AND estimator = ? "
-      "ORDER BY id DESC LIMIT 1",
-      run_id, Fusion::kName);
-  if (fused.next() && (history.empty() || fused.real(0) > history.back().time_s)) {
-    history.push_back({Fusion::kName, fused.real(0), fused.integer(1), fused.real(2), fused.real(3)});
-  }
+  const std::optional<Estimate> fused = latest_estimate(database, run_id, Fusion::kName);
+  if (fused && (history.empty() || fused->time_s > history.back().time_s)) history.push_back(*fused);
   return history;
 }
 
@@ -53,40 +60,47 @@ Json describe_life(const Estimates& history, double threshold_ah, AgeOf&& age_of
 
 Json latest_estimates(Database& database, const RunRow& run) {
   Json list = Json::array();
-  for (const std::string& name : estimator_names()) {
-    Rows last = database.query(
-        "SELECT time_s, cycle, capacity_ah, uncertainty_ah, note FROM estimates WHERE run_id = ? AND estimator = ? "
-        "ORDER BY id DESC LIMIT 1",
-        run.id, name);
-    if (last.next()) {
-      list.push_back(describe_capacity({name, last.real(0), last.integer(1), last.real(2), last.real(3), last.text(4)},
-                                       run.rated_ah));
-      continue;
-    }
-    const Method* method = find_method(name);
-    const std::string needed = method != nullptr ? method->input() : "a dynamic load recorded at 1 Hz";
-    list.push_back(describe_capacity({.estimator = name, .time_s = kUnknown, .note = "it is waiting for " + needed},
-                                     run.rated_ah));
+  for (const EstimatorCard& card : estimator_cards()) {
+    const Estimate waiting{.estimator = card.name, .time_s = kUnknown, .note = "it is waiting for " + card.input};
+    Json& entry = list.emplace_back(
+        describe_capacity(latest_estimate(database, run.id, card.name).value_or(waiting), run.rated_ah));
+    entry["explanation"] = card.explanation;
   }
   return list;
+}
+
+Json describe_outlook(Database& database, const RunRow& run, const EndOfLifeThreshold& threshold) {
+  const Estimates history = health_history(database, run.id);
+  const auto measured = std::ranges::count(history, kMeasured, &Estimate::estimator);
+  const double initial_ah = measured > 0 ? history[0].capacity_ah : kUnknown;
+  const double threshold_ah = threshold.pct / 100 * (threshold.of_initial ? initial_ah : run.rated_ah);
+  const auto in_cycles = [](const Estimate& one) { return static_cast<double>(one.cycle); };
+  const auto in_days = [](const Estimate& one) { return one.time_s / kSecondsPerDay; };
+  return {{"rated_ah", run.rated_ah},
+          {"initial_ah", initial_ah},
+          {"measured_capacities", measured},
+          {"now", history.empty() ? Json() : describe_capacity(history.back(), run.rated_ah)},
+          {"end_of_life",
+           {{"pct", threshold.pct}, {"of", threshold.of_initial ? "initial" : "rated"}, {"capacity_ah", threshold_ah}}},
+          {"remaining_cycles", describe_life(history, threshold_ah, in_cycles)},
+          {"remaining_days", describe_life(history, threshold_ah, in_days)}};
 }
 
 }  // namespace
 
 Json describe_health(Database& database, int64_t run_id, const EndOfLifeThreshold& threshold) {
   const RunRow run = find_run(database, run_id).value();
-  const Estimates history = health_history(database, run_id);
-  const double initial_ah = !history.empty() && history[0].estimator == kMeasured ? history[0].capacity_ah : kUnknown;
-  const double threshold_ah = threshold.pct / 100 * (threshold.of_initial ? initial_ah : run.rated_ah);
-  const auto in_cycles = [](const Estimate& one) { return static_cast<double>(one.cycle); };
-  const auto in_days = [](const Estimate& one) { return one.time_s / kSecondsPerDay; };
-  return {{"rated_ah", run.rated_ah},
-          {"now", history.empty() ? Json() : describe_capacity(history.back(), run.rated_ah)},
-          {"estimators", latest_estimates(database, run)},
-          {"end_of_life",
-           {{"pct", threshold.pct}, {"of", threshold.of_initial ? "initial" : "rated"}, {"capacity_ah", threshold_ah}}},
-          {"remaining_cycles", describe_life(history, threshold_ah, in_cycles)},
-          {"remaining_days", describe_life(history, threshold_ah, in_days)}};
+  Json health = describe_outlook(database, run, threshold);
+  health["estimators"] = latest_estimates(database, run);
+  return health;
+}
+
+Json list_health(Database& database, const Page& page, const EndOfLifeThreshold& threshold) {
+  static constexpr Listing kRuns = {"id",
+                                    "id, name, channel, source, cell, cell_id, state, cycles, duration_s FROM runs"};
+  Json runs = list_rows(database, kRuns, "?1 = ''", "", page);
+  for (Json& run : runs) run.update(describe_outlook(database, find_run(database, run["id"]).value(), threshold));
+  return runs;
 }
 
 }  // namespace cellbench

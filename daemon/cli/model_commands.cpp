@@ -8,6 +8,7 @@
 #include "daemon/cli/inputs.h"
 #include "daemon/cli/learning.h"
 #include "daemon/learning/file_cells.h"
+#include "daemon/learning/predictions.h"
 #include "daemon/learning/run_cells.h"
 #include "daemon/store/models.h"
 #include "estimators/learned/model_file.h"
@@ -18,11 +19,6 @@
 
 namespace cellbench {
 namespace {
-
-struct CyclePrediction {
-  double time_s = 0;
-  CheckedPrediction prediction;
-};
 
 TrainedModel read_model(const std::string& path) { return model_from_text(read_text_file(path, kMaxModelBytes), path); }
 
@@ -57,36 +53,6 @@ Observations observations_for(const LearningArguments& arguments, const TrainedM
   return observe_run(store, run_ids[0], model.method(), model.card(), [] {}).observations;
 }
 
-/// Of a cycle's several charges or loads, the surest. What gave no answer is told as a warning.
-std::map<int64_t, CyclePrediction> predict_cycles(const TrainedModel& model, const Observations& observations) {
-  std::map<int64_t, CyclePrediction> cycles;
-  std::map<std::string, std::vector<int64_t>> unanswered;
-  Observations sound;
-  for (const Observation& observation : observations) {
-    CheckedPrediction prediction{{.note = observation.flaw}};
-    if (observation.flaw.empty()) {
-      sound.push_back(observation);
-      prediction = model.predict(sound);
-    }
-    if (!known(prediction.soh)) {
-      unanswered[prediction.note.substr(0, prediction.note.find("; outside"))].push_back(observation.cycle);
-      continue;
-    }
-    CyclePrediction& kept =
-        cycles.try_emplace(observation.cycle, CyclePrediction{observation.time_s, prediction}).first->second;
-    if (!(prediction.deviation > kept.prediction.deviation)) kept = {observation.time_s, prediction};
-  }
-  for (const auto& [reason, where] : unanswered) {
-    warn(fmt::format("no estimate in cycle {}{}: {}", where[0],
-                     where.size() > 1 ? fmt::format(" and {} more", where.size() - 1) : "", reason));
-  }
-  const auto flagged =
-      std::ranges::count_if(cycles, [](const auto& entry) { return entry.second.prediction.out_of_range; });
-  if (flagged > 0)
-    warn(fmt::format("{} of {} cycles are outside the range that the model was trained on", flagged, cycles.size()));
-  return cycles;
-}
-
 }  // namespace
 
 int train_command(const LearningArguments& arguments) {
@@ -113,13 +79,14 @@ int train_command(const LearningArguments& arguments) {
 
 int predict_command(const LearningArguments& arguments) {
   const TrainedModel model = read_model(arguments.model);
-  const std::map<int64_t, CyclePrediction> cycles = predict_cycles(model, observations_for(arguments, model));
+  std::vector<std::string> warnings;
+  const CyclePredictions cycles = predict_cycles(model, observations_for(arguments, model), warnings);
+  std::ranges::for_each(warnings, warn);
   if (cycles.empty()) {
     throw InputError({arguments.file}, fmt::format("nothing in it gave {} an estimate", model.card().estimator),
                      fmt::format("It needs {}, like those it was trained on.", model.method().input()));
   }
   std::string csv = "cycle,soh_pct,low_pct,high_pct,capacity_ah,time_s,out_of_range,note\n";
-  Json list = Json::array();
   for (const auto& [cycle, found] : cycles) {
     const CheckedPrediction& p = found.prediction;
     const double reach = kDeviationsFor90Pct * p.deviation;
@@ -128,16 +95,8 @@ int predict_command(const LearningArguments& arguments) {
                        p.soh * model.card().rated_ah, found.time_s, p.out_of_range);
     append_csv_text(csv, p.note);
     csv += '\n';
-    list.push_back({{"cycle", cycle},
-                    {"soh_pct", 100 * p.soh},
-                    {"low_pct", 100 * (p.soh - reach)},
-                    {"high_pct", 100 * (p.soh + reach)},
-                    {"capacity_ah", p.soh * model.card().rated_ah},
-                    {"time_s", found.time_s},
-                    {"out_of_range", p.out_of_range},
-                    {"note", p.note}});
   }
-  fmt::print("{}", arguments.json ? to_text(list, 2) + "\n" : csv);
+  fmt::print("{}", arguments.json ? to_text(describe_predictions(cycles, model.card().rated_ah), 2) + "\n" : csv);
   return 0;
 }
 

@@ -5,10 +5,11 @@
 
 #include "core/json.h"
 #include "daemon/analysis/attached_spectra.h"
+#include "daemon/analysis/file_analysis.h"
 #include "daemon/analysis/file_description.h"
-#include "daemon/analysis/file_steps.h"
 #include "daemon/analysis/replay.h"
 #include "daemon/http/run_lookup.h"
+#include "daemon/store/models.h"
 
 namespace cellbench {
 namespace {
@@ -45,25 +46,6 @@ struct Upload {
   }
 };
 
-/// The most charge that goes in or out without turning back.
-double largest_swing_ah(const Upload& upload) {
-  SeriesReader reader(upload.file, upload.options);
-  double in_ah = 0;
-  double out_ah = 0;
-  double largest_ah = 0;
-  Sample before{kUnknown};
-  for (SeriesRow row; reader.next(row); before = row.sample) {
-    const double interval_s = row.sample.time_s - before.time_s;
-    if (!(interval_s <= kLongestCountedIntervalS)) continue;
-    const double amount_ah = (row.sample.current_a + before.current_a) / 2 * interval_s / kSecondsPerHour;
-    in_ah = amount_ah < 0 ? 0 : in_ah + amount_ah;
-    out_ah = std::max(0.0, out_ah - amount_ah);
-    largest_ah = std::max({largest_ah, in_ah, out_ah});
-    if (in_ah > 0.1 * largest_ah) out_ah = 0;
-  }
-  return largest_ah;
-}
-
 /// Returns a warning if the rating had to be guessed.
 std::optional<std::string> choose_rating(Bench& bench, const Call& call, const Upload& upload,
                                          const std::vector<ReferenceCapacity>& references, RunRow& run) {
@@ -80,7 +62,8 @@ std::optional<std::string> choose_rating(Bench& bench, const Call& call, const U
     run.series_count = cell.series_count();
   }
   if (known(run.rated_ah)) return std::nullopt;
-  run.rated_ah = references.empty() ? std::clamp(largest_swing_ah(upload), 1e-7, 1e5) : references.front().capacity_ah;
+  run.rated_ah = references.empty() ? std::clamp(largest_swing_ah(upload.file, upload.options), 1e-7, 1e5)
+                                    : references.front().capacity_ah;
   return fmt::format("percentages are of {}, {:.4g} Ah; give rated_ah or cell for the rated capacity",
                      references.empty() ? "the file's largest charge or discharge" : "the first measured capacity",
                      run.rated_ah);
@@ -124,6 +107,37 @@ Response convert(const Call& call) {
           .stream = [conversion](std::string& out) { return conversion->next(out); }};
 }
 
+/// Null if the query names none.
+std::shared_ptr<const TrainedModel> chosen_model(Bench& bench, const Call& call) {
+  if (!call.query.contains("model")) return nullptr;
+  const int64_t id = call.parameter("model").as_integer(1, 1L << 50);
+  auto model = bench.store().read([&](Database& database) { return load_model(database, id); });
+  if (model == nullptr) call.parameter("model").fail(fmt::format("there is no model {}", id));
+  return model;
+}
+
+Response analyse(Bench& bench, const Call& call) {
+  const Upload upload(call);
+  const std::shared_ptr<const TrainedModel> model = chosen_model(bench, call);
+  SeriesAnalysisSettings settings{.capacity_ah = call.number("capacity_ah", kUnknown, 1e-7, 1e5),
+                                  .soc_pct = call.number("soc_pct", kUnknown, 0, 100),
+                                  .voltage_filter_s = call.number("voltage_filter_s", 0, 0, 10),
+                                  .voltage_delay_s = call.number("voltage_delay_s", 0, -10, 10),
+                                  .model = model.get()};
+  settings.window_s = call.number("window_s", settings.window_s, 10, 36000);
+  const Json description = upload.describe();
+  Json reply = {{"file", description}, {"series", nullptr}, {"sweeps", nullptr}};
+  if (description.at("kind") == "spectrum") {
+    reply["sweeps"] = analyse_sweeps(upload.file, upload.options);
+  } else {
+    if (description.at("rows") == 0) throw InputError({upload.file.name}, "it has no samples");
+    const Json& time_s = description.at("ranges").at("time_s");
+    const ValueRange span_s{time_s.at("min").get<double>(), time_s.at("max").get<double>()};
+    reply["series"] = analyse_series(upload.file, upload.options, span_s, settings);
+  }
+  return json_response(reply);
+}
+
 Response attach(Bench& bench, const Call& call) {
   const int64_t id = existing_run_id(bench, call);
   const Upload upload(call);
@@ -149,6 +163,7 @@ void add_file_routes(Api& api) {
   api.add("POST /files/import", Role::operator_, [&bench](const Call& call) { return import_run(bench, call); });
   api.add("POST /files/describe", Role::viewer,
           [](const Call& call) { return json_response(Upload(call).describe()); });
+  api.add("POST /files/analyse", Role::operator_, [&bench](const Call& call) { return analyse(bench, call); });
   api.add("POST /files/convert", Role::viewer, convert);
   api.add("POST /runs/{id}/spectra", Role::operator_, [&bench](const Call& call) { return attach(bench, call); });
 }

@@ -3,7 +3,6 @@
 
 #include "core/json.h"
 #include "core/text.h"
-#include "daemon/analysis/impedance_report.h"
 #include "daemon/http/run_lookup.h"
 #include "daemon/store/export.h"
 #include "daemon/store/samples.h"
@@ -52,12 +51,6 @@ Json spectra(Database& database, int64_t id, const Call& call) {
   return list;
 }
 
-/// Few at a time, because each is fitted as it is asked for.
-Json impedance(Database& database, int64_t id, const Call& call) {
-  return describe_impedance(database, id, static_cast<int64_t>(call.number("after", 0, 0, 1e15)),
-                            static_cast<int64_t>(call.number("limit", 50, 1, 200)));
-}
-
 Json signals(Database& database, int64_t id, const Call& call) {
   const SignalQuery query{call.number("from_s", -kUnlimited), call.number("to_s", kUnlimited),
                           static_cast<int64_t>(call.number("after", 0, 0, 1e15)),
@@ -94,7 +87,6 @@ void add_result_routes(Api& api) {
           reading([](Database& database, int64_t id, const Call&) { return describe_validation(database, id); }));
   api.add("GET /runs/{id}/series", Role::viewer, reading(series));
   api.add("GET /runs/{id}/spectra", Role::viewer, reading(spectra));
-  api.add("GET /runs/{id}/impedance", Role::viewer, reading(impedance));
   api.add("GET /runs/{id}/signals", Role::viewer, reading(signals));
   api.add("GET /runs/{id}/export", Role::viewer, [&](const Call& call) { return export_run(bench, call); });
 }

@@ -6,7 +6,9 @@
 #include <future>
 #include <utility>
 
+#include "core/json.h"
 #include "core/text.h"
+#include "daemon/learning/held_out.h"
 #include "daemon/learning/run_cells.h"
 #include "daemon/store/models.h"
 #include "daemon/version.h"
@@ -25,6 +27,7 @@ struct TrainingJob {
   const Method* method = nullptr;
   ModelCard card;
   std::vector<int64_t> run_ids;
+  bool holds_out = false;
 };
 
 TrainingJob read_job(Store& store, const Node& request) {
@@ -38,11 +41,26 @@ TrainingJob read_job(Store& store, const Node& request) {
   if (job.run_ids.size() > kMostRuns) runs.fail(fmt::format("a model is trained on at most {} runs", kMostRuns));
   job.card.cell = trim(fields.text("cell"));
   job.card.settings = MethodSettings(job.method->settings(), fields.optional("settings"));
+  job.holds_out = fields.flag("hold_out", false);
   job.card.software_version = software_version();
   fields.finish();
   store.read([&](Database& database) { take_cell_from_runs(database, job.run_ids, job.card); });
   if (job.card.cell.empty()) request.fail("these runs name no cell type", "Give \"cell\", the type's name.");
   return job;
+}
+
+ModelRow train(const TrainingJob& job, std::span<const ObservedCell> cells, const TrainingProgress& progress) {
+  const double share = 1 / static_cast<double>(1 + (job.holds_out ? cells_to_hold_out(cells).size() : 0));
+  ModelRow row(TrainedModel(*job.method, job.card, cells, [&](double fraction, const std::string& activity) {
+    progress(share * fraction, activity);
+  }));
+  if (!job.holds_out) return row;
+  Json card = Json::parse(row.description);
+  card["held_out"] = score_held_out(*job.method, job.card, cells, [&](double fraction, const std::string& activity) {
+    progress(std::lerp(share, 1.0, fraction), activity);
+  });
+  row.description = to_text(card);
+  return row;
 }
 
 /// Only work that takes no lock which recording needs may run like this.
@@ -175,9 +193,7 @@ void Trainer::run_job(int64_t job_id, const std::string& request_text) {
     }
     job.card.created_utc_s = clock_.utc_s();
     const ModelRow model = when_idle([&] {
-      return ModelRow(TrainedModel(*job.method, job.card, cells, [this](double fraction, const std::string& activity) {
-        report(fraction, activity);
-      }));
+      return train(job, cells, [this](double fraction, const std::string& activity) { report(fraction, activity); });
     });
     store_.write([&](Database& database) {
       if (!set_state(database, "completed", "")) throw Interrupted();

@@ -14,7 +14,8 @@ class Trainer {
   Trainer(Store& store, Journal& journal, const Clock& clock) : store_(store), journal_(journal), clock_(clock) {}
   ~Trainer() { stop(); }
 
-  /// `request` has "estimator", "runs", and perhaps "cell" and "settings". Returns the job's id. Throws InputError.
+  /// `request` has "estimator", "runs", and perhaps "cell", "settings" and "hold_out". Returns the job's id. Throws
+  /// InputError.
   int64_t submit(const Node& request);
   /// False if the job is over already.
   bool cancel(int64_t job_id);

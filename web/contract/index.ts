@@ -1,6 +1,7 @@
 import type { CellRoutes } from './cells';
 import type { FileRoutes } from './files';
 import type { HealthRoutes } from './health';
+import type { ModelRoutes } from './models';
 import type { ProtocolRoutes } from './protocols';
 import type { ProfileRoutes } from './profiles';
 import type { RackRoutes } from './rack';
@@ -14,6 +15,7 @@ export type Routes =
   & CellRoutes
   & FileRoutes
   & HealthRoutes
+  & ModelRoutes
   & ProtocolRoutes
   & ProfileRoutes
   & RackRoutes
