@@ -162,10 +162,10 @@ def test_an_upload_is_analysed_as_numpy_would(daemon):
 
 
 def test_a_long_upload_keeps_a_bounded_even_choice_of_windows(daemon):
-    eis = daemon.post("/files/analyse?window_s=60", as_csv(**random_load(30000)))["series"]["eis"]
+    eis = daemon.post("/files/analyse?window_s=200", as_csv(**random_load(80000)))["series"]["eis"]
     starts_s = [window["start_s"] for window in eis["result"]]
     assert 64 < len(starts_s) <= 128 and f"these are {len(starts_s)} of" in eis["notes"][0]
-    assert starts_s[0] < 1000 and starts_s[-1] > 29000 and 0 < np.diff(starts_s).min() and np.diff(starts_s).max() < 600
+    assert starts_s[0] < 2000 and starts_s[-1] > 78000 and np.diff(starts_s) == pytest.approx(4 * 200, abs=20)
 
 
 def test_a_peak_is_found_where_it_was_put(daemon):
