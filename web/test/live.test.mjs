@@ -119,6 +119,7 @@ suite('an instrument that stops answering', () => startEmulated(ONE_SUPPLY), ({ 
     daemon.cause('psu:hang');
     await page.getByRole('alert').getByText('psu does not answer').waitFor();
     await card(page, 'ch1').locator('.stale').getByText(/^Last sample .* ago$/).waitFor();
+    await showsState(card(page, 'ch1'), 'offline');
     assert.match(await region(page, 'Devices').innerText(), /psu\s+no link/);
     assert.equal(await banner(page).count(), 0);
     await checkLooks(page, 'rack-link-down');

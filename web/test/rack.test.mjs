@@ -44,6 +44,15 @@ suite('the rack page on the demo rack', startDemo, ({ scenario }) => {
     assert.ok(y >= 0 && x + width <= 360);
   });
 
+  scenario('keeps the emergency stop in reach behind a dialog', {}, async (page) => {
+    const { x, y, width, height } = await button(page, 'Emergency stop').boundingBox();
+    await button(page, 'Add a user').click();
+    await field(page, 'Name').fill('half a name');
+    await page.mouse.click(x + width / 2, y + height / 2);
+    await button(page.getByRole('dialog', { name: 'Stop the whole rack?' }), 'Cancel').click();
+    assert.equal(await field(page, 'Name').inputValue(), 'half a name');
+  });
+
   // Last, because it leaves the rack faulted.
   scenario('stops the rack by keyboard once confirmed, and clears faults', {}, async (page, demo) => {
     await card(page, 'ch1').waitFor();

@@ -1,3 +1,4 @@
+import { useEffect } from 'preact/hooks';
 import { request } from '../api/client';
 import { ConfirmButton } from '../components/ConfirmButton';
 import { Icon } from '../components/Icon';
@@ -8,7 +9,21 @@ import { RACK_HREF } from '../hooks/useRoute';
 import { AccountMenu } from './AccountMenu';
 import { Navigation } from './Navigation';
 
+/** A modal dialog takes every click. One on its backdrop, over the emergency stop, must still reach that. */
+function passClickToStop({ target, clientX: x, clientY: y }: MouseEvent) {
+  const stop = document.querySelector<HTMLElement>('button.emergency');
+  const isUnder = (element: Element) => {
+    const { left, right, top, bottom } = element.getBoundingClientRect();
+    return left <= x && x <= right && top <= y && y <= bottom;
+  };
+  if (stop && target instanceof HTMLDialogElement && !isUnder(target) && isUnder(stop)) stop.click();
+}
+
 export function TopBar({ rack }: { rack: Rack | null }) {
+  useEffect(() => {
+    addEventListener('click', passClickToStop);
+    return () => removeEventListener('click', passClickToStop);
+  }, []);
   const stop = useAction();
   const status = rack?.status;
   const faults = rack?.channels.filter((channel) => channel.fault).length ?? 0;

@@ -7,7 +7,7 @@ import { Readings } from '../../components/Readings';
 import { sentence, utc } from '../../format';
 import { href, runHref } from '../../hooks/useRoute';
 import { VoltageTrend } from './VoltageTrend';
-import { cellName, runName, timeLeft } from './wording';
+import { cellName, runName, shownState, timeLeft } from './wording';
 
 const MOST_QUEUED = 4;
 
@@ -50,7 +50,8 @@ function Queue({ queue }: { queue: number[] }) {
 }
 
 export function ChannelCard({ channel, status, withTrend }: Props & { withTrend: boolean }) {
-  const { name, state, run_id, fault, instrument: { model, serial, watchdog } } = channel;
+  const { name, run_id, fault, instrument: { model, serial, watchdog } } = channel;
+  const state = shownState(channel);
   return (
     <article class={`card channel-card edge-${STATE_LOOKS[state].tone}`} aria-label={name}>
       <header>

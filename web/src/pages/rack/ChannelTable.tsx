@@ -5,18 +5,18 @@ import { duration, fixed, sentence, UNKNOWN } from '../../format';
 import { staleAge_s } from '../../hooks/useRack';
 import { runHref } from '../../hooks/useRoute';
 import { StartLink } from './ChannelCard';
-import { activity, cellName, runName, timeLeft } from './wording';
+import { activity, cellName, runName, shownState, timeLeft } from './wording';
 
 const FIGURES = ['Voltage (V)', 'Current (A)', 'Temp. (°C)', 'SOC (%)', 'Cycle', 'Done (%)', 'Left, about', 'Queue'];
 
 function ChannelRow({ channel, status }: { channel: Channel; status: Status }) {
-  const { name, state, run_id, sample, step, queue, progress_pct } = channel;
+  const { name, run_id, sample, step, queue, progress_pct } = channel;
   const age_s = staleAge_s(channel, status);
   const live = age_s === null ? 'number' : 'number old';
   return (
     <tr>
       <th scope="row" class="nowrap">{name} <SourceTag source={channel.simulated ? 'simulated' : 'instrument'} /></th>
-      <td><StateBadge state={state} /></td>
+      <td><StateBadge state={shownState(channel)} /></td>
       <td class="prose">
         {run_id === null ? <StartLink small channel={channel} /> : <a href={runHref(run_id)}>{runName(channel)}</a>}
       </td>

@@ -6,6 +6,7 @@ import { Icon } from '../../components/Icon';
 import { withUnit } from '../../format';
 import { staleAge_s } from '../../hooks/useRack';
 import { ChannelCard } from './ChannelCard';
+import { shownState } from './wording';
 
 /** The tiles are one stop for the Tab key, and the arrows, Home and End move within them. */
 function moveByKey(event: KeyboardEvent & { currentTarget: HTMLElement }) {
@@ -23,7 +24,8 @@ function moveByKey(event: KeyboardEvent & { currentTarget: HTMLElement }) {
 }
 
 function TileFace({ channel, status }: { channel: Channel; status: Status }) {
-  const { name, state, sample, progress_pct, warnings } = channel;
+  const { name, sample, progress_pct, warnings } = channel;
+  const state = shownState(channel);
   const isOld = staleAge_s(channel, status) !== null;
   return (
     <>
@@ -52,7 +54,7 @@ export function ChannelTiles({ channels, status }: { channels: Channel[]; status
         {channels.map((channel) => (
           <button
             key={channel.name}
-            class={`tile tone-${STATE_LOOKS[channel.state].tone}`}
+            class={`tile tone-${STATE_LOOKS[shownState(channel)].tone}`}
             aria-pressed={channel === shown}
             tabIndex={channel === shown ? 0 : -1}
             onClick={() => setChosenName(channel.name)}

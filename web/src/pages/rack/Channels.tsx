@@ -12,6 +12,7 @@ import { setQuery } from '../../hooks/useRoute';
 import { ChannelCard } from './ChannelCard';
 import { ChannelTable } from './ChannelTable';
 import { ChannelTiles } from './ChannelTiles';
+import { shownState } from './wording';
 
 const STATES: ChannelState[] = ['running', 'paused', 'faulted', 'queued', 'idle', 'offline'];
 const VIEWS = [
@@ -34,12 +35,12 @@ function Summary({ channels, chosen }: { channels: Channel[]; chosen: ChannelSta
   return (
     <div class="rack-summary" role="group" aria-label="Channels by state">
       {STATES.map((state) => {
-        const amount = channels.filter((channel) => channel.state === state).length;
+        const amount = channels.filter((channel) => shownState(channel) === state).length;
         const { tone, icon } = STATE_LOOKS[state];
         return (
           <button
             key={state}
-            class={amount > 0 ? `tone-${tone}` : undefined}
+            class={amount > 0 ? `tone-${tone}` : 'none'}
             aria-pressed={state === chosen}
             onClick={() => setQuery({ state: state === chosen ? null : state })}
           >
@@ -58,7 +59,7 @@ export function Channels({ query }: { query: URLSearchParams }) {
   const view = choice === 'by size' ? bySize : choice;
   const state = STATES.find((known) => known === query.get('state'));
   const search = query.get('search') ?? '';
-  const shown = channels.filter((channel) => (!state || channel.state === state) && matches(channel, search));
+  const shown = channels.filter((channel) => (!state || shownState(channel) === state) && matches(channel, search));
   const showAll = <Button onClick={() => setQuery({ state: null, search: null })}>Show all channels</Button>;
 
   const views = {
@@ -86,7 +87,7 @@ export function Channels({ query }: { query: URLSearchParams }) {
             label="Search channels"
             hideLabel
             type="search"
-            placeholder="Channel, run, cell or chamber"
+            placeholder="Channel, run or cell"
             value={search}
             onChange={(text) => setQuery({ search: text })}
           />

@@ -67,12 +67,12 @@ export function Devices() {
         <tbody>
           {devices.map((device) => (
             <tr key={device.name}>
-              <th scope="row">{device.name}</th>
+              <th scope="row" class="nowrap">{device.name}</th>
               <td>
                 <ConditionBadge of={DEVICE_CONDITIONS[device.state]} />
                 {device.error && <p class="alarm-text small">{sentence(device.error)}</p>}
               </td>
-              <td class="wide-only">{device.driver} <SourceTag source={device.simulated ? 'simulated' : 'instrument'} /></td>
+              <td class="wide-only nowrap">{device.driver} <SourceTag source={device.simulated ? 'simulated' : 'instrument'} /></td>
               <td>{listed(device.channels) || <span class="muted">none</span>}</td>
               <td class={`number ${device.outages > 0 ? 'warning-text' : 'muted'}`}>{device.outages}</td>
             </tr>

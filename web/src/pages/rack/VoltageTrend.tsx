@@ -5,6 +5,7 @@ import { duration, fixed } from '../../format';
 import { usePoll } from '../../hooks/usePoll';
 
 const WINDOW_S = 6 * 3600;
+const SHORTEST_S = 30;
 const POINTS = 160;
 /** So that noise on a resting cell looks like noise. */
 const LEAST_SPAN_V = 0.1;
@@ -15,7 +16,7 @@ function outline({ time_s, voltage_v: { min, max } }: Series) {
   const known_v = middles_v.filter(Number.isFinite);
   const first_s = time_s[0] ?? 0;
   const span_s = (time_s.at(-1) ?? 0) - first_s;
-  if (known_v.length < 2 || span_s <= 0) return null;
+  if (known_v.length < 2 || span_s < SHORTEST_S) return null;
   const margin_v = Math.max(0, LEAST_SPAN_V - (Math.max(...known_v) - Math.min(...known_v))) / 2;
   const [low_v, high_v] = [Math.min(...known_v) - margin_v, Math.max(...known_v) + margin_v];
   const path = middles_v.map((voltage_v, index) => {

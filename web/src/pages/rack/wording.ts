@@ -6,6 +6,9 @@ export function listed(names: string[], most = 6): string {
   return names.length > most ? `${names.slice(0, most - 1).join(', ')} and ${names.length - most + 1} more` : names.join(', ');
 }
 
+/** A run whose cycler is out of reach must not look green from across the lab. */
+export const shownState = ({ state, link_error }: Channel) => (link_error && state === 'running' ? 'offline' : state);
+
 export const runName = ({ run_name, run_id }: Channel) => run_name || `Run ${run_id ?? ''}`;
 export const cellName = ({ cell, cell_id }: Channel) => (cell_id ? `${cell_id} (${cell})` : cell);
 

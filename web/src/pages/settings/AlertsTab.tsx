@@ -38,16 +38,16 @@ function Targets({ alerts: { targets, heartbeat } }: { alerts: Alerts }) {
       ) : (
         <Table label="Alert targets">
           <thead>
-            <tr><th>Target</th><th>Server</th><th>State</th><th class="number">Waiting</th><th>Last sent (UTC)</th></tr>
+            <tr><th>Target</th><th class="wide-only">Server</th><th>State</th><th class="number">Waiting</th><th class="wide-only">Last sent (UTC)</th></tr>
           </thead>
           <tbody>
             {targets.map((target) => (
               <tr key={target.name}>
                 <th scope="row" class="nowrap">{TARGET_NAMES[target.name]}</th>
-                <td>{target.server}</td>
+                <td class="wide-only">{target.server}</td>
                 <td class="prose"><Delivery target={target} /></td>
                 <td class="number">{target.waiting}</td>
-                <td class="muted">{target.last_sent_utc_s === null ? UNKNOWN : utc(target.last_sent_utc_s)}</td>
+                <td class="muted wide-only">{target.last_sent_utc_s === null ? UNKNOWN : utc(target.last_sent_utc_s)}</td>
               </tr>
             ))}
           </tbody>

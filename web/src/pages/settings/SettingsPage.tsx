@@ -14,7 +14,7 @@ const TABS = [
   { value: 'tokens', label: 'Tokens', Content: TokensTab },
   { value: 'alerts', label: 'Alerts', Content: AlertsTab },
   { value: 'audit', label: 'Audit log', Content: AuditTab },
-  { value: 'account', label: 'Your account', Content: AccountTab },
+  { value: 'account', label: 'Account', Content: AccountTab },
 ] as const;
 
 export function SettingsPage({ query }: PageProps) {

@@ -66,7 +66,7 @@ function TokenRow({ token, onRevoke }: { token: Token; onRevoke: () => void }) {
       <td>{token.role}</td>
       <td class="muted wide-only">{minute(token.created_utc_s)} by {token.created_by}</td>
       <td class="muted">{minute(token.expires_utc_s)} {expired && <Badge tone="warning">expired</Badge>}</td>
-      <td class="muted">{minute(token.last_used_utc_s)}</td>
+      <td class="muted wide-only">{minute(token.last_used_utc_s)}</td>
       <td><div class="actions"><Button small onClick={onRevoke}>Revoke</Button></div></td>
     </tr>
   );
@@ -94,7 +94,8 @@ export function TokensTab() {
               <Table tall label="Token list">
                 <thead>
                   <tr>
-                    <th>Name</th><th>Role</th><th class="wide-only">Made (UTC)</th><th>Expires (UTC)</th><th>Last used (UTC)</th>
+                    <th>Name</th><th>Role</th><th class="wide-only">Made (UTC)</th><th>Expires (UTC)</th>
+                    <th class="wide-only">Last used (UTC)</th>
                     <th><span class="visually-hidden">Actions</span></th>
                   </tr>
                 </thead>

@@ -99,7 +99,8 @@ export function UsersTab() {
             <Table tall label="User list">
               <thead>
                 <tr>
-                  <th>Name</th><th>Role</th><th class="wide-only">Added (UTC)</th><th>Last sign-in (UTC)</th>
+                  <th>Name</th><th>Role</th><th class="wide-only">Added (UTC)</th>
+                  <th class="wide-only">Last sign-in (UTC)</th>
                   <th><span class="visually-hidden">Actions</span></th>
                 </tr>
               </thead>
@@ -109,7 +110,7 @@ export function UsersTab() {
                     <th scope="row" class="account-cell">{user.name}</th>
                     <td>{user.role}</td>
                     <td class="muted nowrap wide-only">{minute(user.created_utc_s)}</td>
-                    <td class="muted">{minute(user.last_sign_in_utc_s)}</td>
+                    <td class="muted nowrap wide-only">{minute(user.last_sign_in_utc_s)}</td>
                     <td>
                       <div class="actions">
                         {user.name === me?.name ? <span class="tag">you</span> : CHANGES.map(({ label, Dialog }) => (
