@@ -28,6 +28,7 @@ suite('the rack page on the demo rack', startDemo, ({ scenario }) => {
     await restOn(demo, 'ch5', MARKUP);
     const next = await restOn(demo, 'ch5', 'next');
     await link(card(page, 'ch5'), `run ${next.id}`).waitFor();
+    await card(page, 'ch5').getByText(/^about 20 d \d+ h left, until/).waitFor();
     await field(page, 'Search channels').fill("ZOË'S");
     await page.getByText('1 of 6 channels').waitFor();
     for (const view of ['Table', 'Tiles', 'Cards']) {
@@ -73,7 +74,7 @@ suite('the rack page on the demo rack', startDemo, ({ scenario }) => {
     await page.getByRole('dialog').waitFor();
     await press('Tab', 'Enter');
     await button(summary(page), '6 Faulted').waitFor();
-    await page.locator('.toast.alarm', { hasText: 'and 5 others' }).waitFor();
+    await page.locator('.toast.alarm', { hasText: /and \d others.*pressed the emergency stop/ }).waitFor();
     assert.match(await page.title(), /^FAULT/);
     await checkLooks(page, 'rack-faulted');
 
@@ -98,7 +99,7 @@ const LARGE_RACK = {
 };
 
 suite('the rack page with 256 channels', () => startServe(LARGE_RACK), ({ scenario }) => {
-  const tile = (page, name) => page.getByRole('button', { name: new RegExp(`^${name} ?,`) });
+  const tile = (page, name) => page.locator('.tile', { hasText: `${name},` });
 
   scenario('has them all on one screen, and finds one', {}, async (page, daemon) => {
     const runs = await Promise.all(Array.from({ length: 40 }, (_, index) => restOn(daemon, `ch${3 * index + 1}`, `batch ${index % 2}`)));
@@ -112,6 +113,7 @@ suite('the rack page with 256 channels', () => startServe(LARGE_RACK), ({ scenar
     await tile(page, 'ch3').click();
     await page.keyboard.press('ArrowRight');
     await showsState(card(page, 'ch4'), 'paused');
+    await card(page, 'ch4').getByText(/^Paused by/).waitFor();
     await checkLooks(page, 'rack-256');
     await page.keyboard.press('End');
     await link(card(page, 'ch256'), 'Start a run on ch256').waitFor();
@@ -120,8 +122,8 @@ suite('the rack page with 256 channels', () => startServe(LARGE_RACK), ({ scenar
     await field(page, 'Search channels').fill('batch 0');
     await button(page, 'Table').click();
     await page.reload();
-    const names = page.getByRole('group', { name: 'Channel table' }).getByRole('link', { name: 'batch 0' });
-    await eventually('the matching rows', async () => (await names.count()) === 20);
+    await page.getByText('20 of 256 channels').waitFor();
+    assert.deepEqual(await page.locator('.channel-table tbody a').allInnerTexts(), Array(20).fill('batch 0'));
     await checkLooks(page, 'rack-table');
     await field(page, 'Search channels').fill('no such thing');
     await button(page, 'Show all channels').click();

@@ -1,3 +1,5 @@
+import { useCallback } from 'preact/hooks';
+import { request } from '../../api/client';
 import type { Channel, Status } from '../../api/types';
 import { SourceTag, STATE_LOOKS, StateBadge } from '../../components/Badge';
 import { LinkButton } from '../../components/Button';
@@ -5,6 +7,7 @@ import { ChannelWarnings, StepLine, WaitingNote } from '../../components/Channel
 import { ProgressBar } from '../../components/ProgressBar';
 import { Readings } from '../../components/Readings';
 import { sentence, utc } from '../../format';
+import { usePoll } from '../../hooks/usePoll';
 import { href, runHref } from '../../hooks/useRoute';
 import { VoltageTrend } from './VoltageTrend';
 import { cellName, runName, shownState, timeLeft } from './wording';
@@ -26,17 +29,23 @@ export function StartLink({ channel: { name, state }, small }: { channel: Channe
 }
 
 function Progress({ channel, status }: Props) {
-  const { progress_pct, expected_end_utc_s: end_s } = channel;
-  if (progress_pct === null) return null;
+  const { progress_pct, expected_end_utc_s: end_s, expected_end_is_bound: isBound, expected_end_note: note } = channel;
+  if (progress_pct === null) return note ? <p class="run-progress muted small">{sentence(note)}</p> : null;
   return (
-    <div class="run-progress">
+    <div class="run-progress" title={sentence(note)}>
       <ProgressBar label={`Progress on ${channel.name}`} value_pct={progress_pct} />
       <p class="muted small">
-        <span>{Math.floor(progress_pct)} % done</span>
-        {end_s !== null && <span>about {timeLeft(channel, status)} left, until {utc(end_s).slice(0, 16)} UTC</span>}
+        <span>{isBound && 'At least '}{Math.floor(progress_pct)} % done</span>
+        {end_s !== null && <span>{timeLeft(channel, status)} left, until {utc(end_s).slice(0, 16)} UTC</span>}
       </p>
     </div>
   );
+}
+
+/** The daemon pauses runs too, and then waits for someone to act. */
+function PauseReason({ runId }: { runId: number }) {
+  const { data: run } = usePoll(useCallback(() => request('GET /runs/{id}', { id: runId }), [runId]));
+  return run?.reason ? <p class="note tone-warning">{sentence(run.reason)}</p> : null;
 }
 
 function Queue({ queue }: { queue: number[] }) {
@@ -49,7 +58,7 @@ function Queue({ queue }: { queue: number[] }) {
   );
 }
 
-export function ChannelCard({ channel, status, withTrend }: Props & { withTrend: boolean }) {
+export function ChannelCard({ channel, status, detailed }: Props & { detailed: boolean }) {
   const { name, run_id, fault, instrument: { model, serial, watchdog } } = channel;
   const state = shownState(channel);
   return (
@@ -74,8 +83,9 @@ export function ChannelCard({ channel, status, withTrend }: Props & { withTrend:
               <p class="muted small">{cellName(channel)}</p>
               <StepLine channel={channel} />
             </div>
-            {withTrend && channel.step && <VoltageTrend key={run_id} runId={run_id} speed={status.speed} />}
+            {detailed && channel.step && <VoltageTrend key={run_id} runId={run_id} speed={status.speed} />}
           </div>
+          {detailed && state === 'paused' && <PauseReason key={`pause ${run_id}`} runId={run_id} />}
           <WaitingNote waitingFor={channel.waiting_for} />
         </>
       )}

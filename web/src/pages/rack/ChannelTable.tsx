@@ -7,7 +7,7 @@ import { runHref } from '../../hooks/useRoute';
 import { StartLink } from './ChannelCard';
 import { activity, cellName, runName, shownState, timeLeft } from './wording';
 
-const FIGURES = ['Voltage (V)', 'Current (A)', 'Temp. (°C)', 'SOC (%)', 'Cycle', 'Done (%)', 'Left, about', 'Queue'];
+const FIGURES = ['Voltage (V)', 'Current (A)', 'Temp. (°C)', 'SOC (%)', 'Cycle', 'Done (%)', 'Time left', 'Queue'];
 
 function ChannelRow({ channel, status }: { channel: Channel; status: Status }) {
   const { name, run_id, sample, step, queue, progress_pct } = channel;
@@ -32,7 +32,7 @@ function ChannelRow({ channel, status }: { channel: Channel; status: Status }) {
       <td class={live}>{fixed(channel.soc_pct, 0)}</td>
       <td class="number">{step?.cycle ?? UNKNOWN}</td>
       <td class="number">{progress_pct === null ? UNKNOWN : Math.floor(progress_pct)}</td>
-      <td class="number">{timeLeft(channel, status) ?? UNKNOWN}</td>
+      <td class="number" title={sentence(channel.expected_end_note)}>{timeLeft(channel, status) ?? UNKNOWN}</td>
       <td class="number">{queue.length || UNKNOWN}</td>
     </tr>
   );

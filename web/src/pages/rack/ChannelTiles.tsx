@@ -66,7 +66,7 @@ export function ChannelTiles({ channels, status }: { channels: Channel[]; status
       {shown && (
         <div class={`tile-detail ${chosen ? 'chosen' : ''}`}>
           <Button small icon="close" onClick={() => setChosenName(undefined)}>Close</Button>
-          <ChannelCard channel={shown} status={status} withTrend />
+          <ChannelCard channel={shown} status={status} detailed />
           <p class="muted small">Choose a tile to see its channel here.</p>
         </div>
       )}

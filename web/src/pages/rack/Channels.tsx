@@ -20,14 +20,13 @@ const VIEWS = [
 ] as const;
 /** A larger rack opens as tiles. */
 const MOST_CARDS = 24;
-/** Each trend costs requests. */
-const MOST_TRENDS = 12;
+/** A detailed card costs requests. */
+const MOST_DETAILED = 12;
 
 const viewChoice = preference('rack-view', ['by size', 'cards', 'tiles', 'table']);
 
 function matches({ name, run_name, cell, cell_id, chamber }: Channel, search: string): boolean {
-  const text = [name, run_name, cell, cell_id, chamber].join(' ').toLowerCase();
-  return search.toLowerCase().split(/\s+/).every((word) => text.includes(word));
+  return [name, run_name, cell, cell_id, chamber].some((text) => text?.toLowerCase().includes(search.trim().toLowerCase()));
 }
 
 /** How many channels are in each state. Each figure is also a filter. */
@@ -66,7 +65,7 @@ export function Channels({ query }: { query: URLSearchParams }) {
     cards: () => (
       <div class={`channel-cards of-${channels.length}`}>
         {shown.map((channel) => (
-          <ChannelCard key={channel.name} channel={channel} status={status} withTrend={shown.length <= MOST_TRENDS} />
+          <ChannelCard key={channel.name} channel={channel} status={status} detailed={shown.length <= MOST_DETAILED} />
         ))}
       </div>
     ),

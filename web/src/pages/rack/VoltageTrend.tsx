@@ -10,21 +10,29 @@ const POINTS = 160;
 /** So that noise on a resting cell looks like noise. */
 const LEAST_SPAN_V = 0.1;
 
-/** The middle of each band, as a path in a box of 100 by 100, broken at gaps. */
+/** The band from minimum to maximum, as a path in a box of 100 by 100, broken at gaps. */
 function outline({ time_s, voltage_v: { min, max } }: Series) {
-  const middles_v = min.map((low_v, index) => (low_v === null ? NaN : (low_v + (max[index] ?? NaN)) / 2));
-  const known_v = middles_v.filter(Number.isFinite);
+  const known_v = [...min, ...max].filter((voltage_v) => voltage_v !== null);
   const first_s = time_s[0] ?? 0;
   const span_s = (time_s.at(-1) ?? 0) - first_s;
-  if (known_v.length < 2 || span_s < SHORTEST_S) return null;
+  if (known_v.length === 0 || span_s < SHORTEST_S) return null;
   const margin_v = Math.max(0, LEAST_SPAN_V - (Math.max(...known_v) - Math.min(...known_v))) / 2;
   const [low_v, high_v] = [Math.min(...known_v) - margin_v, Math.max(...known_v) + margin_v];
-  const path = middles_v.map((voltage_v, index) => {
-    if (Number.isNaN(voltage_v)) return '';
-    const [x, y] = [((time_s[index] ?? 0) - first_s) / span_s, (high_v - voltage_v) / (high_v - low_v)];
-    return `${Number.isFinite(middles_v[index - 1]) ? 'L' : 'M'}${(100 * x).toFixed(1)} ${(100 * y).toFixed(1)}`;
+  const point = (at_s: number, voltage_v: number) => (
+    [(at_s - first_s) / span_s, (high_v - voltage_v) / (high_v - low_v)].map((share) => (100 * share).toFixed(1)).join(' ')
+  );
+  const pieces: string[][] = [[]];
+  time_s.forEach((at_s, index) => {
+    const [bottom_v, top_v] = [min[index], max[index]];
+    if (bottom_v == null || top_v == null) {
+      pieces.push([]);
+      return;
+    }
+    pieces.at(-1)?.unshift(point(at_s, bottom_v));
+    pieces.at(-1)?.push(point(at_s, top_v));
   });
-  return { path: path.join(''), low_v, high_v, span_s };
+  const path = pieces.filter((piece) => piece.length > 0).map((piece) => `M${piece.join('L')}Z`).join('');
+  return { path, low_v, high_v, span_s };
 }
 
 /** A run's voltage in its last hours, to be taken in at a glance. */

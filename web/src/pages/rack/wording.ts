@@ -21,6 +21,6 @@ export function activity({ fault, link_error, waiting_for, step }: Channel): str
 }
 
 /** By the daemon's clock. Null if the end is not known. */
-export function timeLeft({ expected_end_utc_s: end_s }: Channel, status: Status): string | null {
-  return end_s === null ? null : duration(end_s - status.utc_s);
+export function timeLeft({ expected_end_utc_s: end_s, expected_end_is_bound }: Channel, status: Status): string | null {
+  return end_s === null ? null : `${expected_end_is_bound ? 'at most' : 'about'} ${duration(end_s - status.utc_s)}`;
 }
