@@ -2,7 +2,10 @@ import type { ComponentType } from 'preact';
 import type { PageProps } from '../hooks/useRoute';
 import { RackPage } from './rack/RackPage';
 
-// import { NewRunPage } from './new/NewRunPage';
+import { CellPage } from './cells/CellPage';
+import { CellsPage } from './cells/CellsPage';
+import { NewRunPage } from './new/NewRunPage';
+import { ProfilesPage } from './profiles/ProfilesPage';
 
 import { RunPage } from './run/RunPage';
 
@@ -25,7 +28,7 @@ export interface PageEntry {
 export const PAGES: PageEntry[] = [
   { path: '', label: 'Rack', page: RackPage },
 
-  { path: 'new', label: 'New run' },
+  { path: 'new', label: 'New run', page: NewRunPage },
 
   { path: 'runs', label: 'Runs', detail: RunPage },
 
@@ -33,9 +36,9 @@ export const PAGES: PageEntry[] = [
 
   { path: 'protocols', label: 'Protocols' },
 
-  { path: 'profiles', label: 'Profiles' },
+  { path: 'profiles', label: 'Profiles', page: ProfilesPage },
 
-  { path: 'cells', label: 'Cells' },
+  { path: 'cells', label: 'Cells', page: CellsPage, detail: CellPage },
 
   { path: 'settings', label: 'Settings', page: SettingsPage },
 ];
