@@ -28,8 +28,14 @@ export function Dialog({ title, onClose, wide, children }: Props) {
       });
     };
   }, []);
+  // `close` alone comes too late: it would undo a key press that opens the dialog again.
+  const leave = (event: Event) => {
+    if (event.target !== dialog.current) return;
+    event.preventDefault();
+    onClose();
+  };
   return (
-    <dialog ref={dialog} class={wide ? 'wide' : undefined} aria-labelledby={headingId} onClose={onClose}>
+    <dialog ref={dialog} class={wide ? 'wide' : undefined} aria-labelledby={headingId} onCancel={leave} onClose={leave}>
       <h2 id={headingId}>{title}</h2>
       {children}
     </dialog>

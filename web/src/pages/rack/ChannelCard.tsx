@@ -30,7 +30,7 @@ export function StartLink({ channel: { name, state }, small }: { channel: Channe
 
 function Progress({ channel, status }: Props) {
   const { progress_pct, expected_end_utc_s: end_s, expected_end_is_bound: isBound, expected_end_note: note } = channel;
-  if (progress_pct === null) return note ? <p class="run-progress muted small">{sentence(note)}</p> : null;
+  if (progress_pct === null) return note ? <p class="run-progress muted small">No expected end: {note}</p> : null;
   return (
     <div class="run-progress" title={sentence(note)}>
       <ProgressBar label={`Progress on ${channel.name}`} value_pct={progress_pct} />
