@@ -48,7 +48,7 @@ export function count(amount: number, noun: string): string {
   return `${amount.toLocaleString('en')} ${noun}${amount === 1 ? '' : 's'}`;
 }
 
-/** The daemon's messages start in lower case, so that they can be joined. A name such as ch1 stays as it is. */
+/** The daemon's messages start in lower case, so that they can be joined. A name such as ch1 is left. */
 export function sentence(text: string): string {
   return /^[a-z]+\d/.test(text) ? text : text.charAt(0).toUpperCase() + text.slice(1);
 }

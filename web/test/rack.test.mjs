@@ -1,11 +1,25 @@
 import assert from 'node:assert/strict';
 import {
-  button, card, changes, checkLooks, eventually, field, link, LONG_REST, MARKUP, PHONE, region, showsState, startDemo,
-  startServe, suite,
+  button,
+  card,
+  changes,
+  checkLooks,
+  eventually,
+  field,
+  link,
+  LONG_REST,
+  MARKUP,
+  PHONE,
+  region,
+  showsState,
+  startDemo,
+  startServe,
+  suite,
 } from './harness.mjs';
 
 const summary = (page) => page.getByRole('group', { name: 'Channels by state' });
-const restOn = (daemon, channel, name) => daemon.api('/runs', { channel, cell: 'ncr18650b', name, protocol: LONG_REST });
+const restOn = (daemon, channel, name) =>
+  daemon.api('/runs', { channel, cell: 'ncr18650b', name, protocol: LONG_REST });
 
 suite('the rack page on the demo rack', startDemo, ({ scenario }) => {
   scenario('shows channels, chambers and devices as the daemon has them', {}, async (page, demo) => {
@@ -18,7 +32,9 @@ suite('the rack page on the demo rack', startDemo, ({ scenario }) => {
     await button(summary(page), '2 Idle').waitFor();
     assert.match(await card(page, 'ch1').innerText(), /simulated[^]*\d\.\d{3} V[^]*\d\.\d{3} A[^]*\d\.\d °C[^]*\d+ %/);
     await changes(card(page, 'ch1').locator('.readings'));
-    await card(page, 'ch4').getByRole('img', { name: /^Voltage in the last 6 h/ }).waitFor();
+    await card(page, 'ch4')
+      .getByRole('img', { name: /^Voltage in the last 6 h/ })
+      .waitFor();
     assert.match(await region(page, 'Chambers').innerText(), /cool[^]*ch1, ch2[^]*warm[^]*ch3, ch4/);
     assert.match(await region(page, 'Devices').innerText(), /cycler\s+answers/);
     await checkLooks(page, 'rack');
@@ -28,7 +44,9 @@ suite('the rack page on the demo rack', startDemo, ({ scenario }) => {
     await restOn(demo, 'ch5', MARKUP);
     const next = await restOn(demo, 'ch5', 'next');
     await link(card(page, 'ch5'), `run ${next.id}`).waitFor();
-    await card(page, 'ch5').getByText(/^about 20 d \d+ h left, until/).waitFor();
+    await card(page, 'ch5')
+      .getByText(/^about 20 d \d+ h left, until/)
+      .waitFor();
     await field(page, 'Search channels').fill("ZOË'S");
     await page.getByText('1 of 6 channels').waitFor();
     for (const view of ['Table', 'Tiles', 'Cards']) {
@@ -78,7 +96,9 @@ suite('the rack page on the demo rack', startDemo, ({ scenario }) => {
     assert.match(await page.title(), /^FAULT/);
     await checkLooks(page, 'rack-faulted');
 
-    const fault = region(page, 'Faults').getByRole('listitem').filter({ has: button(page, 'Clear fault on ch1') });
+    const fault = region(page, 'Faults')
+      .getByRole('listitem')
+      .filter({ has: button(page, 'Clear fault on ch1') });
     await fault.getByText('output verified off').waitFor();
     await fault.getByRole('button').click();
     await showsState(card(page, 'ch1'), 'paused');
@@ -93,52 +113,63 @@ suite('the rack page on the demo rack', startDemo, ({ scenario }) => {
 
 const LARGE_RACK = {
   devices: { cycler: { driver: 'sim-cycler' } },
-  channels: Object.fromEntries(Array.from({ length: 256 }, (_, index) => (
-    [`ch${index + 1}`, { cycler: `cycler.${index + 1}`, sample_period_s: 1 }]
-  ))),
+  channels: Object.fromEntries(
+    Array.from({ length: 256 }, (_, index) => [
+      `ch${index + 1}`,
+      { cycler: `cycler.${index + 1}`, sample_period_s: 1 },
+    ]),
+  ),
 };
 
-suite('the rack page with 256 channels', () => startServe(LARGE_RACK), ({ scenario }) => {
-  const tile = (page, name) => page.locator('.tile', { hasText: `${name},` });
+suite(
+  'the rack page with 256 channels',
+  () => startServe(LARGE_RACK),
+  ({ scenario }) => {
+    const tile = (page, name) => page.locator('.tile', { hasText: `${name},` });
 
-  scenario('has them all on one screen, and finds one', {}, async (page, daemon) => {
-    const runs = await Promise.all(Array.from({ length: 40 }, (_, index) => restOn(daemon, `ch${3 * index + 1}`, `batch ${index % 2}`)));
-    await daemon.api(`/runs/${runs[1].id}/pause`, {});
-    await button(page, 'Not now').click();
-    await button(summary(page), '39 Running').waitFor();
-    assert.equal(await page.locator('.tile').count(), 256);
-    const { y, height } = await page.locator('.tiles').boundingBox();
-    assert.ok(y + height <= page.viewportSize().height, `the tiles end at ${y + height} px`);
+    scenario('has them all on one screen, and finds one', {}, async (page, daemon) => {
+      const runs = await Promise.all(
+        Array.from({ length: 40 }, (_, index) => restOn(daemon, `ch${3 * index + 1}`, `batch ${index % 2}`)),
+      );
+      await daemon.api(`/runs/${runs[1].id}/pause`, {});
+      await button(page, 'Not now').click();
+      await button(summary(page), '39 Running').waitFor();
+      assert.equal(await page.locator('.tile').count(), 256);
+      const { y, height } = await page.locator('.tiles').boundingBox();
+      assert.ok(y + height <= page.viewportSize().height, `the tiles end at ${y + height} px`);
 
-    await tile(page, 'ch3').click();
-    await page.keyboard.press('ArrowRight');
-    await showsState(card(page, 'ch4'), 'paused');
-    await card(page, 'ch4').getByText(/^Paused by/).waitFor();
-    await checkLooks(page, 'rack-256');
-    await page.keyboard.press('End');
-    await link(card(page, 'ch256'), 'Start a run on ch256').waitFor();
+      await tile(page, 'ch3').click();
+      await page.keyboard.press('ArrowRight');
+      await showsState(card(page, 'ch4'), 'paused');
+      await card(page, 'ch4')
+        .getByText(/^Paused by/)
+        .waitFor();
+      await checkLooks(page, 'rack-256');
+      await page.keyboard.press('End');
+      await link(card(page, 'ch256'), 'Start a run on ch256').waitFor();
 
-    await button(summary(page), '39 Running').click();
-    await field(page, 'Search channels').fill('batch 0');
-    await button(page, 'Table').click();
-    await page.reload();
-    await page.getByText('20 of 256 channels').waitFor();
-    assert.deepEqual(await page.locator('.channel-table tbody a').allInnerTexts(), Array(20).fill('batch 0'));
-    await checkLooks(page, 'rack-table');
-    await field(page, 'Search channels').fill('no such thing');
-    await button(page, 'Show all channels').click();
-    await page.getByRole('rowheader', { name: 'ch256' }).waitFor();
-  });
+      await button(summary(page), '39 Running').click();
+      await field(page, 'Search channels').fill('batch 0');
+      await button(page, 'Table').click();
+      await page.reload();
+      await page.getByText('20 of 256 channels').waitFor();
+      assert.deepEqual(await page.locator('.channel-table tbody a').allInnerTexts(), Array(20).fill('batch 0'));
+      await checkLooks(page, 'rack-table');
+      await field(page, 'Search channels').fill('no such thing');
+      await button(page, 'Show all channels').click();
+      await page.getByRole('rowheader', { name: 'ch256' }).waitFor();
+    });
 
-  scenario('stops them all from a phone, and clears them all', { viewport: PHONE }, async (page, daemon) => {
-    await tile(page, 'ch256').scrollIntoViewIfNeeded();
-    await button(page, 'Emergency stop').click();
-    await button(page, 'Stop everything').click();
-    await link(page, '256 faults').waitFor();
-    assert.equal(await page.evaluate('document.documentElement.scrollWidth'), PHONE.width);
-    await button(page, 'Clear all').click();
-    await button(page, 'Clear faults').click();
-    await region(page, 'Faults').waitFor({ state: 'detached' });
-    assert.ok((await daemon.api('/channels')).every(({ fault }) => fault === null));
-  });
-});
+    scenario('stops them all from a phone, and clears them all', { viewport: PHONE }, async (page, daemon) => {
+      await tile(page, 'ch256').scrollIntoViewIfNeeded();
+      await button(page, 'Emergency stop').click();
+      await button(page, 'Stop everything').click();
+      await link(page, '256 faults').waitFor();
+      assert.equal(await page.evaluate('document.documentElement.scrollWidth'), PHONE.width);
+      await button(page, 'Clear all').click();
+      await button(page, 'Clear faults').click();
+      await region(page, 'Faults').waitFor({ state: 'detached' });
+      assert.ok((await daemon.api('/channels')).every(({ fault }) => fault === null));
+    });
+  },
+);

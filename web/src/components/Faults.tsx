@@ -24,16 +24,18 @@ function urgency({ output_verified_off, fault }: Faulted): number {
 async function clearAll(channels: Channel[]) {
   const left = channels.map(({ name }) => name);
   const refusals: string[] = [];
-  await Promise.all(Array.from({ length: CLEARED_AT_ONCE }, async () => {
-    for (let name = left.shift(); name !== undefined; name = left.shift()) {
-      try {
-        await clearFault(name);
-      } catch (thrown) {
-        if (toApiError(thrown).status !== 409) throw thrown;
-        refusals.push(`${name}: ${toApiError(thrown).message}`);
+  await Promise.all(
+    Array.from({ length: CLEARED_AT_ONCE }, async () => {
+      for (let name = left.shift(); name !== undefined; name = left.shift()) {
+        try {
+          await clearFault(name);
+        } catch (thrown) {
+          if (toApiError(thrown).status !== 409) throw thrown;
+          refusals.push(`${name}: ${toApiError(thrown).message}`);
+        }
       }
-    }
-  }));
+    }),
+  );
   if (refusals[0]) throw new ApiError(409, `${count(refusals.length, 'fault')} could not be cleared. ${refusals[0]}`);
 }
 
@@ -46,11 +48,24 @@ function FaultRow({ channel, onChange }: { channel: Faulted; onChange?: () => vo
         <p>{sentence(channel.fault.message)}</p>
         <p class="muted small">
           {utc(channel.fault.utc_s)} UTC
-          {channel.run_id !== null && <> · <a href={runHref(channel.run_id)}>run {channel.run_id}</a></>}
+          {channel.run_id !== null && (
+            <>
+              {' '}
+              · <a href={runHref(channel.run_id)}>run {channel.run_id}</a>
+            </>
+          )}
           {' · '}
-          {channel.output_verified_off ? 'output verified off' : <strong class="alarm-text">output NOT verified off</strong>}
+          {channel.output_verified_off ? (
+            'output verified off'
+          ) : (
+            <strong class="alarm-text">output NOT verified off</strong>
+          )}
         </p>
-        {clear.refusal && <p class="alarm-text" role="alert">Not cleared. {clear.refusal}</p>}
+        {clear.refusal && (
+          <p class="alarm-text" role="alert">
+            Not cleared. {clear.refusal}
+          </p>
+        )}
       </div>
       <Button
         needs="operator"
@@ -80,11 +95,15 @@ function FaultList({ faulted, onChange }: { faulted: Faulted[]; onChange?: () =>
     <section class="card faults" aria-label="Faults">
       <header class="tone-alarm">
         <h2>{count(faulted.length, 'fault')}</h2>
-        <p class="small">Clearing a fault acknowledges it and switches nothing on: its run stays paused until resumed.</p>
+        <p class="small">
+          Clearing a fault acknowledges it and switches nothing on: its run stays paused until resumed.
+        </p>
         {faulted.length > 1 && (
           <div class="actions">
             {faulted.length > FIRST_SHOWN && (
-              <Button small onClick={() => setWhole(!whole)}>{whole ? 'Show fewer' : `Show all ${faulted.length}`}</Button>
+              <Button small onClick={() => setWhole(!whole)}>
+                {whole ? 'Show fewer' : `Show all ${faulted.length}`}
+              </Button>
             )}
             <ConfirmButton
               small

@@ -5,7 +5,13 @@ import { sentence } from '../format';
 import type { Tone } from './Badge';
 import { Icon, type IconName } from './Icon';
 
-const ICONS: Record<Tone, IconName> = { neutral: 'info', info: 'info', good: 'check', warning: 'warning', alarm: 'warning' };
+const ICONS: Record<Tone, IconName> = {
+  neutral: 'info',
+  info: 'info',
+  good: 'check',
+  warning: 'warning',
+  alarm: 'warning',
+};
 
 export function Notice({ tone = 'info', children }: { tone?: Tone; children: ComponentChildren }) {
   return (
@@ -22,7 +28,11 @@ export function ErrorNotice({ error }: { error: ApiError | undefined }) {
   if (error.problems.length === 0) return <Notice tone="alarm">{sentence(error.message)}</Notice>;
   return (
     <Notice tone="alarm">
-      <ul>{error.problems.map((problem, index) => <li key={index}>{describeProblem(problem)}</li>)}</ul>
+      <ul>
+        {error.problems.map((problem, index) => (
+          <li key={index}>{describeProblem(problem)}</li>
+        ))}
+      </ul>
     </Notice>
   );
 }
@@ -35,11 +45,23 @@ function describeProblem({ source, line, path, cause, fix }: InputProblem): stri
 }
 
 export function Loading({ children = 'Loading…' }: { children?: ComponentChildren }) {
-  return <p class="empty" role="status"><span class="spinner" /> {children}</p>;
+  return (
+    <p class="empty" role="status">
+      <span class="spinner" /> {children}
+    </p>
+  );
 }
 
 /** Says what would be here, and in `actions` how to get it. */
-export function Empty({ title, actions, children }: { title: string; actions?: ComponentChildren; children?: ComponentChildren }) {
+export function Empty({
+  title,
+  actions,
+  children,
+}: {
+  title: string;
+  actions?: ComponentChildren;
+  children?: ComponentChildren;
+}) {
   return (
     <div class="empty">
       <strong>{title}</strong>

@@ -27,7 +27,9 @@ const mayPass = ({ status }: ApiError) => status === 0 || status === 401 || stat
  * its signal aborts when it is replaced.
  */
 export function usePoll<T>(load: Load<T>, period_ms?: number): Polled<T> {
-  const [state, setState] = useState<{ data?: T; error?: ApiError; stale: boolean; answered?: Load<T> }>({ stale: false });
+  const [state, setState] = useState<{ data?: T; error?: ApiError; stale: boolean; answered?: Load<T> }>({
+    stale: false,
+  });
   const [round, setRound] = useState(0);
   const refresh = useCallback(() => setRound((previous) => previous + 1), []);
 

@@ -9,7 +9,10 @@ import { duration } from '../format';
 import { useAction } from '../hooks/useAction';
 import { signIn } from '../hooks/useSession';
 
-const WAYS = [{ value: 'user', label: 'With a password' }, { value: 'token', label: 'With a token' }] as const;
+const WAYS = [
+  { value: 'user', label: 'With a password' },
+  { value: 'token', label: 'With a token' },
+] as const;
 
 /** Counts the wait down. Only the part that stays the same is announced. */
 function Throttled({ error }: { error: ApiError }) {
@@ -36,7 +39,7 @@ interface Props {
 
 /** It covers the page that was open, dialogs included, so that nothing typed there is lost. */
 export function SignInPage({ expired, linkRefusal }: Props) {
-  const [way, setWay] = useState<Identity['kind']>(linkRefusal ? 'token' : expired?.kind ?? 'user');
+  const [way, setWay] = useState<Identity['kind']>(linkRefusal ? 'token' : (expired?.kind ?? 'user'));
   const [name, setName] = useState(expired?.kind === 'user' ? expired.name : '');
   const [secret, setSecret] = useState('');
   const [ofLink, setOfLink] = useState(linkRefusal);
@@ -63,13 +66,28 @@ export function SignInPage({ expired, linkRefusal }: Props) {
     perform(() => signIn(way === 'token' ? { token: secret.trim() } : { name: name.trim(), password: secret }));
   };
   return (
-    <dialog ref={cover} class="sign-in" aria-label="Sign in" onCancel={(event) => event.preventDefault()} onClose={show}>
+    <dialog
+      ref={cover}
+      class="sign-in"
+      aria-label="Sign in"
+      onCancel={(event) => event.preventDefault()}
+      onClose={show}
+    >
       <form class="card form" onSubmit={submit}>
-        <h1 class="brand"><img src="favicon.svg" alt="" width="32" height="32" /> cellbench</h1>
+        <h1 class="brand">
+          <img src="favicon.svg" alt="" width="32" height="32" /> cellbench
+        </h1>
         {expired && <Notice>Your session has ended. Runs are not affected. Sign in to go on where you were.</Notice>}
         <Segmented label="Way to sign in" options={WAYS} value={way} onChange={choose} />
         {way === 'user' && (
-          <TextField label="Name" autocomplete="username" required autofocus={!expired} value={name} onChange={setName} />
+          <TextField
+            label="Name"
+            autocomplete="username"
+            required
+            autofocus={!expired}
+            value={name}
+            onChange={setName}
+          />
         )}
         <TextField
           key={way}
@@ -82,11 +100,17 @@ export function SignInPage({ expired, linkRefusal }: Props) {
           onChange={setSecret}
         />
         {error?.status === 429 ? <Throttled error={error} /> : <ErrorNotice error={error} />}
-        <Button submit kind="primary" busy={busy}>Sign in</Button>
+        <Button submit kind="primary" busy={busy}>
+          Sign in
+        </Button>
         <p class="muted small">
-          {way === 'user'
-            ? 'No account, or no password any more? Ask an admin of this bench. On a new bench, sign in with a token.'
-            : <>The first token is in the file <code>admin.token</code>, in the daemon's data folder.</>}
+          {way === 'user' ? (
+            'No account, or no password any more? Ask an admin of this bench. On a new bench, sign in with a token.'
+          ) : (
+            <>
+              The first token is in the file <code>admin.token</code>, in the daemon's data folder.
+            </>
+          )}
         </p>
       </form>
     </dialog>

@@ -27,7 +27,9 @@ function NoSuchPage() {
   return (
     <>
       <PageHeader title="Not found" />
-      <div class="card"><Empty title="There is no such page" actions={<LinkButton href={RACK_HREF}>Go to the rack</LinkButton>} /></div>
+      <div class="card">
+        <Empty title="There is no such page" actions={<LinkButton href={RACK_HREF}>Go to the rack</LinkButton>} />
+      </div>
     </>
   );
 }
@@ -35,7 +37,9 @@ function NoSuchPage() {
 function TabTitle({ fallback }: { fallback: string | undefined }) {
   const { status, channels } = useRack();
   const faulted = channels.some((channel) => channel.fault);
-  const title = [faulted && 'FAULT', useStore(pageTitle) || fallback, status.name, 'cellbench'].filter(Boolean).join(' · ');
+  const title = [faulted && 'FAULT', useStore(pageTitle) || fallback, status.name, 'cellbench']
+    .filter(Boolean)
+    .join(' · ');
   useEffect(() => {
     document.title = title;
   }, [title]);
@@ -57,7 +61,9 @@ export function CurrentPage() {
   return (
     <>
       <TabTitle fallback={entry?.label} />
-      <Contained key={place}><Page id={id} query={query} /></Contained>
+      <Contained key={place}>
+        <Page id={id} query={query} />
+      </Contained>
     </>
   );
 }

@@ -9,10 +9,14 @@ export function Navigation() {
   const menu = useDisclosure();
   return (
     <div class="navigation" ref={menu.area}>
-      <button class="bar-button menu-button" aria-label="Pages" {...menu.button}><Icon name="menu" /></button>
+      <button class="bar-button menu-button" aria-label="Pages" {...menu.button}>
+        <Icon name="menu" />
+      </button>
       <nav class={menu.open ? 'open' : undefined} aria-label="Pages">
         {PAGES.map(({ path, label }) => (
-          <a key={path} href={href(path)} aria-current={path === page ? 'page' : undefined} onClick={menu.close}>{label}</a>
+          <a key={path} href={href(path)} aria-current={path === page ? 'page' : undefined} onClick={menu.close}>
+            {label}
+          </a>
         ))}
       </nav>
     </div>

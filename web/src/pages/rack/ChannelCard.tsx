@@ -28,6 +28,11 @@ export function StartLink({ channel: { name, state }, small }: { channel: Channe
   );
 }
 
+/** An end that is days away is not known to the minute. */
+function roughly(end_s: number, { utc_s }: Status): string {
+  return end_s - utc_s > 2 * 86_400 ? utc(end_s).slice(0, 10) : `${utc(end_s).slice(0, 16)} UTC`;
+}
+
 function Progress({ channel, status }: Props) {
   const { progress_pct, expected_end_utc_s: end_s, expected_end_is_bound: isBound, expected_end_note: note } = channel;
   if (progress_pct === null) return note ? <p class="run-progress muted small">No expected end: {note}</p> : null;
@@ -35,8 +40,15 @@ function Progress({ channel, status }: Props) {
     <div class="run-progress" title={sentence(note)}>
       <ProgressBar label={`Progress on ${channel.name}`} value_pct={progress_pct} />
       <p class="muted small">
-        <span>{isBound && 'At least '}{Math.floor(progress_pct)} % done</span>
-        {end_s !== null && <span>{timeLeft(channel, status)} left, until {utc(end_s).slice(0, 16)} UTC</span>}
+        <span>
+          {isBound && 'At least '}
+          {Math.floor(progress_pct)} % done
+        </span>
+        {end_s !== null && (
+          <span>
+            {timeLeft(channel, status)} left, until {roughly(end_s, status)}
+          </span>
+        )}
       </p>
     </div>
   );
@@ -52,14 +64,25 @@ function Queue({ queue }: { queue: number[] }) {
   if (queue.length === 0) return null;
   return (
     <p class="small muted">
-      Next: {queue.slice(0, MOST_QUEUED).map((id, index) => <span key={id}>{index > 0 && ', '}<a href={runHref(id)}>run {id}</a></span>)}
+      Next:{' '}
+      {queue.slice(0, MOST_QUEUED).map((id, index) => (
+        <span key={id}>
+          {index > 0 && ', '}
+          <a href={runHref(id)}>run {id}</a>
+        </span>
+      ))}
       {queue.length > MOST_QUEUED && ` and ${queue.length - MOST_QUEUED} more`}
     </p>
   );
 }
 
 export function ChannelCard({ channel, status, detailed }: Props & { detailed: boolean }) {
-  const { name, run_id, fault, instrument: { model, serial, watchdog } } = channel;
+  const {
+    name,
+    run_id,
+    fault,
+    instrument: { model, serial, watchdog },
+  } = channel;
   const state = shownState(channel);
   return (
     <article class={`card channel-card edge-${STATE_LOOKS[state].tone}`} aria-label={name}>
@@ -74,12 +97,19 @@ export function ChannelCard({ channel, status, detailed }: Props & { detailed: b
       {(run_id !== null || channel.sample) && <Readings channel={channel} status={status} withSoc />}
       {fault && <p class="note tone-alarm">{sentence(fault.message)}</p>}
       {run_id === null ? (
-        <div class="vacant"><p class="muted">No run on this channel.</p><StartLink channel={channel} /></div>
+        <div class="vacant">
+          <p class="muted">No run on this channel.</p>
+          <StartLink channel={channel} />
+        </div>
       ) : (
         <>
           <div class="occupied">
             <div>
-              <p><a class="run-link" href={runHref(run_id)}>{runName(channel)}</a></p>
+              <p>
+                <a class="run-link" href={runHref(run_id)}>
+                  {runName(channel)}
+                </a>
+              </p>
               <p class="muted small">{cellName(channel)}</p>
               <StepLine channel={channel} />
             </div>

@@ -14,7 +14,12 @@ function moveByKey(event: KeyboardEvent & { currentTarget: HTMLElement }) {
   const at = tiles.findIndex((tile) => tile === document.activeElement);
   const columns = getComputedStyle(event.currentTarget).gridTemplateColumns.split(' ').length;
   const targets: Partial<Record<string, number>> = {
-    ArrowLeft: at - 1, ArrowRight: at + 1, ArrowUp: at - columns, ArrowDown: at + columns, Home: 0, End: tiles.length - 1,
+    ArrowLeft: at - 1,
+    ArrowRight: at + 1,
+    ArrowUp: at - columns,
+    ArrowDown: at + columns,
+    Home: 0,
+    End: tiles.length - 1,
   };
   const target = targets[event.key];
   if (target === undefined) return;
@@ -32,11 +37,25 @@ function TileFace({ channel, status }: { channel: Channel; status: Status }) {
       <span class="tile-name">
         <Icon name={STATE_LOOKS[state].icon} />
         <span class="truncate">{name}</span>
-        <span class="visually-hidden">, {state}{isOld && ', old sample'}{warnings.length > 0 && ', with a warning'}, </span>
-        {warnings.length > 0 && <span class="tile-warning" aria-hidden="true">!</span>}
+        <span class="visually-hidden">
+          , {state}
+          {isOld && ', old sample'}
+          {warnings.length > 0 && ', with a warning'},{' '}
+        </span>
+        {warnings.length > 0 && (
+          <span class="tile-warning" aria-hidden="true">
+            !
+          </span>
+        )}
       </span>
       <span class={`tile-values ${isOld ? 'old' : ''}`}>
-        {sample ? <><span>{withUnit(sample.voltage_v, 2, 'V')}</span> <span>{withUnit(sample.current_a, 1, 'A')}</span></> : state}
+        {sample ? (
+          <>
+            <span>{withUnit(sample.voltage_v, 2, 'V')}</span> <span>{withUnit(sample.current_a, 1, 'A')}</span>
+          </>
+        ) : (
+          state
+        )}
       </span>
       {progress_pct !== null && <span class="tile-progress" style={{ width: `${Math.floor(progress_pct)}%` }} />}
     </>
@@ -65,7 +84,9 @@ export function ChannelTiles({ channels, status }: { channels: Channel[]; status
       </div>
       {shown && (
         <div class={`tile-detail ${chosen ? 'chosen' : ''}`}>
-          <Button small icon="close" onClick={() => setChosenName(undefined)}>Close</Button>
+          <Button small icon="close" onClick={() => setChosenName(undefined)}>
+            Close
+          </Button>
           <ChannelCard channel={shown} status={status} detailed />
           <p class="muted small">Choose a tile to see its channel here.</p>
         </div>

@@ -16,7 +16,9 @@ import { shownState } from './wording';
 
 const STATES: ChannelState[] = ['running', 'paused', 'faulted', 'queued', 'idle', 'offline'];
 const VIEWS = [
-  { value: 'cards', label: 'Cards' }, { value: 'tiles', label: 'Tiles' }, { value: 'table', label: 'Table' },
+  { value: 'cards', label: 'Cards' },
+  { value: 'tiles', label: 'Tiles' },
+  { value: 'table', label: 'Table' },
 ] as const;
 /** A larger rack opens as tiles. */
 const MOST_CARDS = 24;
@@ -26,7 +28,9 @@ const MOST_DETAILED = 12;
 const viewChoice = preference('rack-view', ['by size', 'cards', 'tiles', 'table']);
 
 function matches({ name, run_name, cell, cell_id, chamber }: Channel, search: string): boolean {
-  return [name, run_name, cell, cell_id, chamber].some((text) => text?.toLowerCase().includes(search.trim().toLowerCase()));
+  return [name, run_name, cell, cell_id, chamber].some((text) =>
+    text?.toLowerCase().includes(search.trim().toLowerCase()),
+  );
 }
 
 /** How many channels are in each state. Each figure is also a filter. */
@@ -43,7 +47,10 @@ function Summary({ channels, chosen }: { channels: Channel[]; chosen: ChannelSta
             aria-pressed={state === chosen}
             onClick={() => setQuery({ state: state === chosen ? null : state })}
           >
-            <strong>{amount}</strong> <span><Icon name={icon} /> {sentence(state)}</span>
+            <strong>{amount}</strong>{' '}
+            <span>
+              <Icon name={icon} /> {sentence(state)}
+            </span>
           </button>
         );
       })}
@@ -74,7 +81,9 @@ export function Channels({ query }: { query: URLSearchParams }) {
   };
   if (channels.length === 0) {
     return (
-      <div class="card"><Empty title="This rack has no channels">Add them to the rack file, and restart the daemon.</Empty></div>
+      <div class="card">
+        <Empty title="This rack has no channels">Add them to the rack file, and restart the daemon.</Empty>
+      </div>
     );
   }
   return (
@@ -94,9 +103,20 @@ export function Channels({ query }: { query: URLSearchParams }) {
         </div>
       </div>
       {shown.length > 0 && shown.length < channels.length && (
-        <div class="actions muted"><span role="status">{shown.length} of {channels.length} channels</span>{showAll}</div>
+        <div class="actions muted">
+          <span role="status">
+            {shown.length} of {channels.length} channels
+          </span>
+          {showAll}
+        </div>
       )}
-      {shown.length > 0 ? views[view]() : <div class="card"><Empty title="No channel matches" actions={showAll} /></div>}
+      {shown.length > 0 ? (
+        views[view]()
+      ) : (
+        <div class="card">
+          <Empty title="No channel matches" actions={showAll} />
+        </div>
+      )}
     </section>
   );
 }

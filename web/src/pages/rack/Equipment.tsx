@@ -31,19 +31,31 @@ export function Chambers() {
       <Table label="Chamber list">
         <thead>
           <tr>
-            <th>Chamber</th><th>State</th><th class="number">Air (°C)</th><th class="number">Target (°C)</th><th>Occupants</th>
+            <th>Chamber</th>
+            <th>State</th>
+            <th class="number">Air (°C)</th>
+            <th class="number">Target (°C)</th>
+            <th>Occupants</th>
           </tr>
         </thead>
         <tbody>
           {chambers.map((chamber) => (
             <tr key={chamber.name}>
-              <th scope="row" title={chamber.model}>{chamber.name}</th>
-              <td><ConditionBadge of={conditionOf(chamber)} /></td>
-              <td class={`number ${chamber.link_error ? 'old' : ''}`}><strong>{fixed(chamber.air_c, 1)}</strong></td>
+              <th scope="row" title={chamber.model}>
+                {chamber.name}
+              </th>
+              <td>
+                <ConditionBadge of={conditionOf(chamber)} />
+              </td>
+              <td class={`number ${chamber.link_error ? 'old' : ''}`}>
+                <strong>{fixed(chamber.air_c, 1)}</strong>
+              </td>
               <td class="number">{fixed(chamber.target_c, 1)}</td>
               <td>
                 {listed(chamber.occupants) || <span class="muted">none</span>}
-                {chamber.stopped_by.length > 0 && <p class="alarm-text small">Stopped by {listed(chamber.stopped_by)}</p>}
+                {chamber.stopped_by.length > 0 && (
+                  <p class="alarm-text small">Stopped by {listed(chamber.stopped_by)}</p>
+                )}
               </td>
             </tr>
           ))}
@@ -60,19 +72,28 @@ export function Devices() {
       <Table label="Device list">
         <thead>
           <tr>
-            <th>Device</th><th>Link</th><th class="wide-only">Driver</th><th>Channels</th>
-            <th class="number" title="Since the daemon started">Outages</th>
+            <th>Device</th>
+            <th>Link</th>
+            <th class="wide-only">Driver</th>
+            <th>Channels</th>
+            <th class="number" title="Since the daemon started">
+              Outages
+            </th>
           </tr>
         </thead>
         <tbody>
           {devices.map((device) => (
             <tr key={device.name}>
-              <th scope="row" class="nowrap">{device.name}</th>
+              <th scope="row" class="nowrap">
+                {device.name}
+              </th>
               <td>
                 <ConditionBadge of={DEVICE_CONDITIONS[device.state]} />
                 {device.error && <p class="alarm-text small">{sentence(device.error)}</p>}
               </td>
-              <td class="wide-only nowrap">{device.driver} <SourceTag source={device.simulated ? 'simulated' : 'instrument'} /></td>
+              <td class="wide-only nowrap">
+                {device.driver} <SourceTag source={device.simulated ? 'simulated' : 'instrument'} />
+              </td>
               <td>{listed(device.channels) || <span class="muted">none</span>}</td>
               <td class={`number ${device.outages > 0 ? 'warning-text' : 'muted'}`}>{device.outages}</td>
             </tr>

@@ -18,9 +18,10 @@ function outline({ time_s, voltage_v: { min, max } }: Series) {
   if (known_v.length === 0 || span_s < SHORTEST_S) return null;
   const margin_v = Math.max(0, LEAST_SPAN_V - (Math.max(...known_v) - Math.min(...known_v))) / 2;
   const [low_v, high_v] = [Math.min(...known_v) - margin_v, Math.max(...known_v) + margin_v];
-  const point = (at_s: number, voltage_v: number) => (
-    [(at_s - first_s) / span_s, (high_v - voltage_v) / (high_v - low_v)].map((share) => (100 * share).toFixed(1)).join(' ')
-  );
+  const point = (at_s: number, voltage_v: number) =>
+    [(at_s - first_s) / span_s, (high_v - voltage_v) / (high_v - low_v)]
+      .map((share) => (100 * share).toFixed(1))
+      .join(' ');
   const pieces: string[][] = [[]];
   time_s.forEach((at_s, index) => {
     const [bottom_v, top_v] = [min[index], max[index]];
@@ -31,24 +32,38 @@ function outline({ time_s, voltage_v: { min, max } }: Series) {
     pieces.at(-1)?.unshift(point(at_s, bottom_v));
     pieces.at(-1)?.push(point(at_s, top_v));
   });
-  const path = pieces.filter((piece) => piece.length > 0).map((piece) => `M${piece.join('L')}Z`).join('');
+  const path = pieces
+    .filter((piece) => piece.length > 0)
+    .map((piece) => `M${piece.join('L')}Z`)
+    .join('');
   return { path, low_v, high_v, span_s };
 }
 
 /** A run's voltage in its last hours, to be taken in at a glance. */
 export function VoltageTrend({ runId, speed }: { runId: number; speed: number }) {
-  const load = useCallback((signal: AbortSignal) => (
-    request('GET /runs/{id}/series', { id: runId, query: { last_s: WINDOW_S, points: POINTS }, signal })
-  ), [runId]);
+  const load = useCallback(
+    (signal: AbortSignal) =>
+      request('GET /runs/{id}/series', { id: runId, query: { last_s: WINDOW_S, points: POINTS }, signal }),
+    [runId],
+  );
   const { data, stale } = usePoll(load, Math.max(5000, 15_000 / speed));
   const line = useMemo(() => data && outline(data), [data]);
   if (!line) return <div class="trend" />;
   const [low, high] = [`${fixed(line.low_v, 2)} V`, `${fixed(line.high_v, 2)} V`];
   const span = line.span_s > 0.95 * WINDOW_S ? `${WINDOW_S / 3600} h` : duration(line.span_s);
   return (
-    <div class={`trend ${stale ? 'stale' : ''}`} role="img" aria-label={`Voltage in the last ${span}, within ${low} to ${high}`}>
-      <div class="trend-scale"><span>{high}</span><span>{low}</span></div>
-      <svg viewBox="0 0 100 100" preserveAspectRatio="none"><path d={line.path} /></svg>
+    <div
+      class={`trend ${stale ? 'stale' : ''}`}
+      role="img"
+      aria-label={`Voltage in the last ${span}, within ${low} to ${high}`}
+    >
+      <div class="trend-scale">
+        <span>{high}</span>
+        <span>{low}</span>
+      </div>
+      <svg viewBox="0 0 100 100" preserveAspectRatio="none">
+        <path d={line.path} />
+      </svg>
       <span class="trend-span">last {span}</span>
     </div>
   );

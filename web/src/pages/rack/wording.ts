@@ -3,7 +3,9 @@ import { duration, sentence } from '../../format';
 
 /** Such as "ch1, ch2, ch3 and 40 more". */
 export function listed(names: string[], most = 6): string {
-  return names.length > most ? `${names.slice(0, most - 1).join(', ')} and ${names.length - most + 1} more` : names.join(', ');
+  return names.length > most
+    ? `${names.slice(0, most - 1).join(', ')} and ${names.length - most + 1} more`
+    : names.join(', ');
 }
 
 /** A run whose cycler is out of reach must not look green from across the lab. */

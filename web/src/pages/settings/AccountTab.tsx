@@ -41,7 +41,11 @@ function PasswordForm({ name }: { name: string }) {
         />
         <NewPasswordFields value={secret} onChange={setSecret} />
         {!wrong && <ErrorNotice error={error} />}
-        <div class="actions"><Button submit kind="primary" busy={busy} disabled={differs(secret)}>Change password</Button></div>
+        <div class="actions">
+          <Button submit kind="primary" busy={busy} disabled={differs(secret)}>
+            Change password
+          </Button>
+        </div>
       </form>
     </Card>
   );
@@ -49,7 +53,14 @@ function PasswordForm({ name }: { name: string }) {
 
 function BenchFacts() {
   const { name, version } = useRack().status;
-  return <><dt>Bench</dt><dd>{name || 'unnamed'}, with cellbench {version}</dd></>;
+  return (
+    <>
+      <dt>Bench</dt>
+      <dd>
+        {name || 'unnamed'}, with cellbench {version}
+      </dd>
+    </>
+  );
 }
 
 export function AccountTab() {
@@ -60,8 +71,10 @@ export function AccountTab() {
       <div class="stack">
         <Card title="Signed in" padded>
           <dl class="facts">
-            <dt>{identity.kind === 'user' ? 'User' : 'Token'}</dt><dd>{identity.name}</dd>
-            <dt>Role</dt><dd>{identity.role}</dd>
+            <dt>{identity.kind === 'user' ? 'User' : 'Token'}</dt>
+            <dd>{identity.name}</dd>
+            <dt>Role</dt>
+            <dd>{identity.role}</dd>
             <BenchFacts />
           </dl>
         </Card>

@@ -23,9 +23,19 @@ const EXAMPLE = `"alerts": {
 const loadAlerts = (signal: AbortSignal) => request('GET /alerts', { signal });
 
 function Delivery({ target: { error, waiting, last_sent_utc_s } }: { target: AlertTarget }) {
-  if (error) return <><Badge tone="alarm">failing</Badge><p class="small alarm-text">{sentence(error)}</p></>;
+  if (error)
+    return (
+      <>
+        <Badge tone="alarm">failing</Badge>
+        <p class="small alarm-text">{sentence(error)}</p>
+      </>
+    );
   if (waiting > 0) return <Badge tone="info">sending</Badge>;
-  return last_sent_utc_s === null ? <Badge tone="neutral">nothing sent yet</Badge> : <Badge tone="good">delivered</Badge>;
+  return last_sent_utc_s === null ? (
+    <Badge tone="neutral">nothing sent yet</Badge>
+  ) : (
+    <Badge tone="good">delivered</Badge>
+  );
 }
 
 function Targets({ alerts: { targets, heartbeat } }: { alerts: Alerts }) {
@@ -38,16 +48,28 @@ function Targets({ alerts: { targets, heartbeat } }: { alerts: Alerts }) {
       ) : (
         <Table label="Alert targets">
           <thead>
-            <tr><th>Target</th><th class="wide-only">Server</th><th>State</th><th class="number">Waiting</th><th class="wide-only">Last sent (UTC)</th></tr>
+            <tr>
+              <th>Target</th>
+              <th class="wide-only">Server</th>
+              <th>State</th>
+              <th class="number">Waiting</th>
+              <th class="wide-only">Last sent (UTC)</th>
+            </tr>
           </thead>
           <tbody>
             {targets.map((target) => (
               <tr key={target.name}>
-                <th scope="row" class="nowrap">{TARGET_NAMES[target.name]}</th>
+                <th scope="row" class="nowrap">
+                  {TARGET_NAMES[target.name]}
+                </th>
                 <td class="wide-only">{target.server}</td>
-                <td class="prose"><Delivery target={target} /></td>
+                <td class="prose">
+                  <Delivery target={target} />
+                </td>
                 <td class="number">{target.waiting}</td>
-                <td class="muted wide-only">{target.last_sent_utc_s === null ? UNKNOWN : utc(target.last_sent_utc_s)}</td>
+                <td class="muted wide-only">
+                  {target.last_sent_utc_s === null ? UNKNOWN : utc(target.last_sent_utc_s)}
+                </td>
               </tr>
             ))}
           </tbody>
@@ -67,10 +89,11 @@ function Recipients({ alerts, onChange }: { alerts: Alerts; onChange: () => void
   const [typed, setTyped] = useState<string>();
   const { busy, error, perform } = useAction(onChange);
   const text = typed ?? alerts.recipients.join('\n');
-  const save = (recipients: string[] | null) => perform(async () => {
-    setTyped((await request('PUT /alerts/recipients', { body: { recipients } })).recipients.join('\n'));
-    toast('The recipients are saved.');
-  });
+  const save = (recipients: string[] | null) =>
+    perform(async () => {
+      setTyped((await request('PUT /alerts/recipients', { body: { recipients } })).recipients.join('\n'));
+      toast('The recipients are saved.');
+    });
   const submit = (event: Event) => {
     event.preventDefault();
     save(text.split(/[\s,;]+/).filter(Boolean));
@@ -88,8 +111,14 @@ function Recipients({ alerts, onChange }: { alerts: Alerts; onChange: () => void
         />
         <ErrorNotice error={error} />
         <div class="actions">
-          <Button submit kind="primary" busy={busy}>Save recipients</Button>
-          {!alerts.recipients_from_rack && <Button disabled={busy} onClick={() => save(null)}>Use the rack file's</Button>}
+          <Button submit kind="primary" busy={busy}>
+            Save recipients
+          </Button>
+          {!alerts.recipients_from_rack && (
+            <Button disabled={busy} onClick={() => save(null)}>
+              Use the rack file's
+            </Button>
+          )}
         </div>
       </form>
     </Card>
@@ -108,12 +137,21 @@ function Setup() {
 export function AlertsTab() {
   const alerts = usePoll(loadAlerts, PERIOD_MS);
   const test = useAction(alerts.refresh);
-  const tools = <Button busy={test.busy} onClick={() => test.perform(() => request('POST /alerts/test'))}>Send a test alarm</Button>;
+  const tools = (
+    <Button busy={test.busy} onClick={() => test.perform(() => request('POST /alerts/test'))}>
+      Send a test alarm
+    </Button>
+  );
   const mails = alerts.data?.targets.some(({ name }) => name === 'email');
   return (
     <div class="columns settings">
       <Panel title="Where alarms go" source={alerts} tools={tools}>
-        {(data) => <><ErrorNotice error={test.error} /><Targets alerts={data} /></>}
+        {(data) => (
+          <>
+            <ErrorNotice error={test.error} />
+            <Targets alerts={data} />
+          </>
+        )}
       </Panel>
       {alerts.data && (mails ? <Recipients alerts={alerts.data} onChange={alerts.refresh} /> : <Setup />)}
     </div>

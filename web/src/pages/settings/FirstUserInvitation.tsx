@@ -13,7 +13,9 @@ const invitation = preference('first-user', ['open', 'declined']);
 export function FirstUserInvitation() {
   const identity = useIdentity();
   const applies = useStore(invitation) === 'open' && identity?.kind === 'token' && identity.role === 'admin';
-  const users = usePoll(useCallback(async () => (applies ? request('GET /users', { query: { limit: 1 } }) : null), [applies]));
+  const users = usePoll(
+    useCallback(async () => (applies ? request('GET /users', { query: { limit: 1 } }) : null), [applies]),
+  );
   const [adding, setAdding] = useState(false);
   const close = () => {
     setAdding(false);
@@ -27,8 +29,12 @@ export function FirstUserInvitation() {
           <strong>This bench has no users yet.</strong> Add one for yourself: you then sign in with a password, and the
           logs say who did what.
         </p>
-        <Button small kind="primary" onClick={() => setAdding(true)}>Add a user</Button>
-        <Button small onClick={() => invitation.set('declined')}>Not now</Button>
+        <Button small kind="primary" onClick={() => setAdding(true)}>
+          Add a user
+        </Button>
+        <Button small onClick={() => invitation.set('declined')}>
+          Not now
+        </Button>
       </div>
       {adding && <AddUserDialog isFirst onClose={close} />}
     </Notice>

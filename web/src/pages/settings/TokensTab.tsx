@@ -20,9 +20,25 @@ function MakeDialog({ onMade, onClose }: { onMade: (token: NewToken) => void; on
   const make = () => request('POST /tokens', { body: { name, role, expires_in_days: days ?? undefined } }).then(onMade);
   return (
     <FormDialog title="Make a token" submitLabel="Make token" onSubmit={make} onClose={onClose}>
-      <TextField label="Name" hint="What will use it." required autofocus maxLength={64} value={name} onChange={setName} />
+      <TextField
+        label="Name"
+        hint="What will use it."
+        required
+        autofocus
+        maxLength={64}
+        value={name}
+        onChange={setName}
+      />
       <RoleField value={role} onChange={setRole} />
-      <NumberField label="Expires after" unit="days" placeholder="never" min={1} max={36_500} value={days} onChange={setDays} />
+      <NumberField
+        label="Expires after"
+        unit="days"
+        placeholder="never"
+        min={1}
+        max={36_500}
+        value={days}
+        onChange={setDays}
+      />
     </FormDialog>
   );
 }
@@ -44,13 +60,26 @@ function SecretDialog({ token, onClose }: { token: NewToken; onClose: () => void
     <Dialog title={`The token of ${token.name}`} onClose={onClose}>
       <div class="form">
         <Notice tone="warning">Copy it now. It is shown only once, since the daemon keeps nothing but its hash.</Notice>
-        <Field label="Secret" hint={<>Send it as <code>Authorization: Bearer TOKEN</code>, or sign in with it.</>}>
+        <Field
+          label="Secret"
+          hint={
+            <>
+              Send it as <code>Authorization: Bearer TOKEN</code>, or sign in with it.
+            </>
+          }
+        >
           {(wiring) => <input {...wiring} ref={input} class="code" readOnly value={token.secret} />}
         </Field>
         <footer class="actions">
-          <span class="muted" role="status">{outcome}</span>
-          <Button icon="copy" onClick={() => void copy()}>Copy</Button>
-          <Button kind="primary" onClick={onClose}>Done</Button>
+          <span class="muted" role="status">
+            {outcome}
+          </span>
+          <Button icon="copy" onClick={() => void copy()}>
+            Copy
+          </Button>
+          <Button kind="primary" onClick={onClose}>
+            Done
+          </Button>
         </footer>
       </div>
     </Dialog>
@@ -62,12 +91,24 @@ function TokenRow({ token, onRevoke }: { token: Token; onRevoke: () => void }) {
   const expired = (token.expires_utc_s ?? Infinity) < Date.now() / 1000;
   return (
     <tr>
-      <th scope="row" class="account-cell">{token.name}</th>
+      <th scope="row" class="account-cell">
+        {token.name}
+      </th>
       <td>{token.role}</td>
-      <td class="muted wide-only">{minute(token.created_utc_s)} by {token.created_by}</td>
-      <td class="muted">{minute(token.expires_utc_s)} {expired && <Badge tone="warning">expired</Badge>}</td>
+      <td class="muted wide-only">
+        {minute(token.created_utc_s)} by {token.created_by}
+      </td>
+      <td class="muted">
+        {minute(token.expires_utc_s)} {expired && <Badge tone="warning">expired</Badge>}
+      </td>
       <td class="muted wide-only">{minute(token.last_used_utc_s)}</td>
-      <td><div class="actions"><Button small onClick={onRevoke}>Revoke</Button></div></td>
+      <td>
+        <div class="actions">
+          <Button small onClick={onRevoke}>
+            Revoke
+          </Button>
+        </div>
+      </td>
     </tr>
   );
 }
@@ -82,28 +123,45 @@ export function TokensTab() {
     setDoomed(undefined);
     tokens.refresh();
   };
-  const make = <Button kind="primary" icon="plus" onClick={() => setMaking(true)}>Make a token</Button>;
+  const make = (
+    <Button kind="primary" icon="plus" onClick={() => setMaking(true)}>
+      Make a token
+    </Button>
+  );
   return (
     <div class="columns settings">
       <Panel title="Tokens" source={tokens} tools={make}>
         {(list) => (
           <>
             {list.length === 0 ? (
-              <Empty title="No tokens yet">A token lets a script, Prometheus or a wall display in without a password.</Empty>
+              <Empty title="No tokens yet">
+                A token lets a script, Prometheus or a wall display in without a password.
+              </Empty>
             ) : (
               <Table tall label="Token list">
                 <thead>
                   <tr>
-                    <th>Name</th><th>Role</th><th class="wide-only">Made (UTC)</th><th>Expires (UTC)</th>
+                    <th>Name</th>
+                    <th>Role</th>
+                    <th class="wide-only">Made (UTC)</th>
+                    <th>Expires (UTC)</th>
                     <th class="wide-only">Last used (UTC)</th>
-                    <th><span class="visually-hidden">Actions</span></th>
+                    <th>
+                      <span class="visually-hidden">Actions</span>
+                    </th>
                   </tr>
                 </thead>
-                <tbody>{list.map((token) => <TokenRow key={token.id} token={token} onRevoke={() => setDoomed(token)} />)}</tbody>
+                <tbody>
+                  {list.map((token) => (
+                    <TokenRow key={token.id} token={token} onRevoke={() => setDoomed(token)} />
+                  ))}
+                </tbody>
               </Table>
             )}
             <Pager list={tokens} />
-            <p class="caption">The one in the data folder's <code>admin.token</code> is not listed, and cannot be revoked here.</p>
+            <p class="caption">
+              The one in the data folder's <code>admin.token</code> is not listed, and cannot be revoked here.
+            </p>
           </>
         )}
       </Panel>

@@ -54,7 +54,13 @@ function PasswordDialog({ user, onClose }: ChangeProps) {
     toast(`${user.name} has a new password.`);
   };
   return (
-    <FormDialog title={`The password of ${user.name}`} submitLabel="Save" disabled={differs(secret)} onSubmit={save} onClose={onClose}>
+    <FormDialog
+      title={`The password of ${user.name}`}
+      submitLabel="Save"
+      disabled={differs(secret)}
+      onSubmit={save}
+      onClose={onClose}
+    >
       <p>They are signed out everywhere.</p>
       <NewPasswordFields value={secret} onChange={setSecret} />
     </FormDialog>
@@ -86,45 +92,63 @@ export function UsersTab() {
     setChange(undefined);
     users.refresh();
   };
-  const add = <Button kind="primary" icon="plus" onClick={() => setAdding(true)}>Add a user</Button>;
+  const add = (
+    <Button kind="primary" icon="plus" onClick={() => setAdding(true)}>
+      Add a user
+    </Button>
+  );
   return (
     <div class="columns settings">
       <Panel title="Users" source={users} tools={add}>
-        {(list) => list.length === 0 ? (
-          <Empty title="No users yet">
-            Give each person a name and a password, starting with yourself. The logs then say who did what.
-          </Empty>
-        ) : (
-          <>
-            <Table tall label="User list">
-              <thead>
-                <tr>
-                  <th>Name</th><th>Role</th><th class="wide-only">Added (UTC)</th>
-                  <th class="wide-only">Last sign-in (UTC)</th>
-                  <th><span class="visually-hidden">Actions</span></th>
-                </tr>
-              </thead>
-              <tbody>
-                {list.map((user) => (
-                  <tr key={user.id}>
-                    <th scope="row" class="account-cell">{user.name}</th>
-                    <td>{user.role}</td>
-                    <td class="muted nowrap wide-only">{minute(user.created_utc_s)}</td>
-                    <td class="muted nowrap wide-only">{minute(user.last_sign_in_utc_s)}</td>
-                    <td>
-                      <div class="actions">
-                        {user.name === me?.name ? <span class="tag">you</span> : CHANGES.map(({ label, Dialog }) => (
-                          <Button key={label} small onClick={() => setChange({ user, Dialog })}>{label}</Button>
-                        ))}
-                      </div>
-                    </td>
+        {(list) =>
+          list.length === 0 ? (
+            <Empty title="No users yet">
+              Give each person a name and a password, starting with yourself. The logs then say who did what.
+            </Empty>
+          ) : (
+            <>
+              <Table tall label="User list">
+                <thead>
+                  <tr>
+                    <th>Name</th>
+                    <th>Role</th>
+                    <th class="wide-only">Added (UTC)</th>
+                    <th class="wide-only">Last sign-in (UTC)</th>
+                    <th>
+                      <span class="visually-hidden">Actions</span>
+                    </th>
                   </tr>
-                ))}
-              </tbody>
-            </Table>
-            <Pager list={users} />
-          </>
-        )}
+                </thead>
+                <tbody>
+                  {list.map((user) => (
+                    <tr key={user.id}>
+                      <th scope="row" class="account-cell">
+                        {user.name}
+                      </th>
+                      <td>{user.role}</td>
+                      <td class="muted nowrap wide-only">{minute(user.created_utc_s)}</td>
+                      <td class="muted nowrap wide-only">{minute(user.last_sign_in_utc_s)}</td>
+                      <td>
+                        <div class="actions">
+                          {user.name === me?.name ? (
+                            <span class="tag">you</span>
+                          ) : (
+                            CHANGES.map(({ label, Dialog }) => (
+                              <Button key={label} small onClick={() => setChange({ user, Dialog })}>
+                                {label}
+                              </Button>
+                            ))
+                          )}
+                        </div>
+                      </td>
+                    </tr>
+                  ))}
+                </tbody>
+              </Table>
+              <Pager list={users} />
+            </>
+          )
+        }
       </Panel>
       <RolesCard />
       {adding && <AddUserDialog isFirst={users.data?.length === 0} onClose={close} />}
