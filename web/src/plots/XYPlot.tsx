@@ -57,7 +57,8 @@ function rangeOf(values: (number | null | undefined)[], { log, min, max, minSpan
 
 function rangesOf(plot: uPlot, { x, y, traces, guides = [], equalAxes }: Props, zoom: Range | null): { x: Range; y: Range } {
   const inView = (at: number | null | undefined) => !zoom || (at != null && at >= zoom[0] && at <= zoom[1]);
-  const heights = traces.flatMap((trace) => [trace.y, trace.low ?? [], trace.high ?? []].flatMap((values) => values.filter((_, index) => inView(trace.x[index]))));
+  const heights = traces.flatMap((trace) => (trace.intervalMayClip ? [trace.y] : [trace.y, trace.low ?? [], trace.high ?? []])
+    .flatMap((values) => values.filter((_, index) => inView(trace.x[index]))));
   const xRange = zoom ?? rangeOf([...traces.flatMap((trace) => trace.x), ...guides.map((guide) => guide.x)], x, equalAxes ? 0.06 : 0.015);
   const yRange = rangeOf([...heights, ...guides.map((guide) => guide.y)], y, 0.06);
   if (!equalAxes) return { x: xRange, y: yRange };
@@ -70,10 +71,32 @@ function rangesOf(plot: uPlot, { x, y, traces, guides = [], equalAxes }: Props, 
 
 const titleOf = ({ label, unit }: PlotAxis) => (unit ? `${label} (${unit})` : label);
 
+/** uPlot's own never end for some ranges that do not start at a round number. */
+function logSplits(_plot: uPlot, _axis: number, min: number, max: number): number[] {
+  const [first, last] = [Math.floor(Math.log10(min)), Math.ceil(Math.log10(max))];
+  const digits = max / min < 3 ? [1, 2, 3, 4, 5, 6, 7, 8, 9] : max / min < 300 ? [1, 2, 5] : [1];
+  return Array.from({ length: last - first + 1 }, (_, decade) => digits.map((digit) => Number(`${digit}e${first + decade}`)))
+    .flat().filter((split) => split >= min && split <= max);
+}
+
+/** Blanks the labels that have no room. */
+function spacedOut(plot: uPlot, splits: number[], index: number): (number | null)[] {
+  const [scale, room_px] = index === 0 ? ['x', 48] : ['y', 18];
+  const length_px = index === 0 ? plot.width - MARGINS_PX.yTicks - MARGINS_PX.label : plot.height - MARGINS_PX.xTicks;
+  const { min = 1, max = 10 } = plot.scales[scale] ?? {};
+  let last_px = -Infinity;
+  return splits.map((split) => {
+    const at_px = (length_px * Math.log(split / min)) / Math.log(max / min);
+    if (at_px - last_px < room_px) return null;
+    last_px = at_px;
+    return split;
+  });
+}
+
 function axisOf(given: PlotAxis, options: uPlot.Axis): uPlot.Axis {
-  // uPlot blanks the labels that a logarithmic axis has no room for.
   const values = (_plot: uPlot, splits: (number | null)[]) => splits.map((split) => (split === null ? '' : significant(split, 7)));
-  return axis({ ...options, label: titleOf(given), values, ...(given.whole && { incrs: WHOLE_STEPS }) });
+  const ticks = given.log ? { splits: logSplits, filter: spacedOut } : given.whole && { incrs: WHOLE_STEPS };
+  return axis({ ...options, label: titleOf(given), values, ...ticks });
 }
 
 /** Any traces against any two axes, with the value under the pointer. Memoise large traces. */

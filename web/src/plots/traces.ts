@@ -12,6 +12,8 @@ export interface Trace {
   /** An interval around y: a band behind a line, and bars through points. */
   low?: Values;
   high?: Values;
+  /** The interval does not set the scale, so that a wide one cannot flatten the lines. */
+  intervalMayClip?: boolean;
   /** The name of a colour token; by default the next series colour. */
   colour?: string;
   mark?: LegendEntry['mark'];
