@@ -9,7 +9,8 @@ import { ProfilesPage } from './profiles/ProfilesPage';
 
 import { RunPage } from './run/RunPage';
 
-// import { HealthPage } from './health/HealthPage';
+import { HealthPage } from './health/HealthPage';
+import { RunHealthPage } from './health/RunHealthPage';
 
 // import { ProtocolsPage } from './protocols/ProtocolsPage';
 
@@ -32,7 +33,7 @@ export const PAGES: PageEntry[] = [
 
   { path: 'runs', label: 'Runs', detail: RunPage },
 
-  { path: 'health', label: 'Health' },
+  { path: 'health', label: 'Health', page: HealthPage, detail: RunHealthPage },
 
   { path: 'protocols', label: 'Protocols' },
 
