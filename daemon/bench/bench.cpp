@@ -6,6 +6,7 @@
 
 #include "core/text.h"
 #include "daemon/bench/protocol_copy.h"
+#include "daemon/store/protocol_library.h"
 #include "daemon/version.h"
 
 namespace cellbench {
@@ -169,6 +170,7 @@ int64_t Bench::submit(RunRequest request, Done done) {
                        fmt::format("this cell is on {}, in run {}", elsewhere.text(1), elsewhere.integer(0)));
     }
     row.id = create_run(database, row);
+    record_origin(database, row.id, request.origin);
     if (request.also_write) request.also_write(database, row.id);
     add_protocol_version(database, row.id,
                          copy_protocol(request.protocol, request.environment, *program, row.created_utc_s));

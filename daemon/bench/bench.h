@@ -4,6 +4,7 @@
 #include "daemon/forecast/forecaster.h"
 #include "daemon/learning/trainer.h"
 #include "daemon/rack/rack.h"
+#include "daemon/store/library_place.h"
 
 namespace cellbench {
 
@@ -13,6 +14,7 @@ struct RunRequest {
   Environment environment;  ///< Its channel abilities are filled in by the bench.
   std::string name;         ///< By default the protocol's.
   std::string cell_id;
+  LibraryPlace origin;
   double start_at_utc_s = kUnknown;
   std::string asker = kSomeOperator;
   std::function<void(Database&, int64_t run_id)> also_write;  ///< In the transaction that stores the run.

@@ -8,6 +8,7 @@
 #include "daemon/cli/inputs.h"
 #include "daemon/cli/run_summary.h"
 #include "drivers/sim/world.h"
+#include "protocols/import/import.h"
 
 namespace cellbench {
 namespace {
@@ -89,7 +90,10 @@ int check_command(const Arguments& arguments) {
 }
 
 int import_command(const Arguments& arguments) {
-  fmt::print("{}\n", nlohmann::ordered_json::parse(load_protocol(arguments.file).dump()).dump(2));
+  std::vector<std::string> warnings;
+  const Node protocol = to_native_protocol(load_document(arguments.file), &warnings);
+  for (const std::string& warning : warnings) warn(warning);
+  fmt::print("{}\n", nlohmann::ordered_json::parse(protocol.dump()).dump(2));
   return 0;
 }
 

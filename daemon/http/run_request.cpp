@@ -5,6 +5,7 @@
 #include <thread>
 
 #include "core/text.h"
+#include "daemon/http/protocol_choice.h"
 #include "protocols/import/import.h"
 
 namespace cellbench {
@@ -27,8 +28,8 @@ Node protocol_from(const Node& node) {
 
 RunRequest read_run_request(Bench& bench, const Node& body) {
   Fields fields(body);
-  RunRequest request{.channel = fields.required("channel").as_text(),
-                     .protocol = protocol_from(fields.required("protocol"))};
+  RunRequest request{.channel = fields.required("channel").as_text()};
+  ProtocolChoice(bench, fields).apply_to(request);
   if (const Node* id = fields.optional("cell_id")) {
     request.cell_id = trim(id->as_text());
     request.environment.cell = registered_cell(bench, *id);

@@ -15,14 +15,20 @@ void assign_paths(Node& node, const std::string& path) {
   }
 }
 
-Node to_native_protocol(const Node& document) {
+ProtocolFormat protocol_format(const Node& document) {
+  if (document.find("method") != nullptr) return ProtocolFormat::unicycler;
   const Node* steps = document.find("steps");
   const auto is_typed = [](const Node& step) { return step.find("type") != nullptr; };
-  const bool flat_pybamm = steps != nullptr && std::any_of(steps->children.begin(), steps->children.end(), is_typed);
-  Node native = document.find("method") != nullptr ? import_unicycler(document)
-                : document.is_list() || flat_pybamm || (steps == nullptr && document.find("cycles") != nullptr)
-                    ? import_pybamm(document)
-                    : document;
+  const bool is_pybamm = steps != nullptr ? std::any_of(steps->children.begin(), steps->children.end(), is_typed)
+                                          : document.is_list() || document.find("cycles") != nullptr;
+  return is_pybamm ? ProtocolFormat::pybamm : ProtocolFormat::native;
+}
+
+Node to_native_protocol(const Node& document, std::vector<std::string>* warnings) {
+  const ProtocolFormat format = protocol_format(document);
+  Node native = format == ProtocolFormat::unicycler ? import_unicycler(document, warnings)
+                : format == ProtocolFormat::pybamm  ? import_pybamm(document, warnings)
+                                                    : document;
   assign_paths(native);
   return native;
 }

@@ -13,6 +13,11 @@ namespace {
 constexpr double kDefaultPeriodS = 60;
 constexpr double kDefaultLimitS = 24 * 3600;
 constexpr double kZeroCelsiusK = 273.15;
+constexpr const char* kHiddenLimit =
+    "steps without a duration were given PyBaMM's hidden time limit: 24 h, or at a C-rate twice the time of a full "
+    "charge";
+constexpr const char* kUndirectedVoltage =
+    "a voltage end of a rest or a hold was left out, as PyBaMM ignores it without < or >";
 
 /// 1C counts as 1 A here, so a C-rate's value is the rate itself.
 Expression quantity(std::string_view text, const Node& node) {
@@ -65,6 +70,9 @@ class Importer {
     }
     set_member(protocol, "record_period_s", make_number(experiment_, period_s));
     if (!capacity_tests_.empty()) {
+      warnings_.insert(
+          "a real cell's capacity is not known as a model's is, so the capacity termination compares what a cycle has "
+          "discharged at its end voltage with the largest so far");
       set_member(protocol, "variables",
                  make_object(experiment_, {{"cycle_ah", make_text(experiment_, "0 Ah")},
                                            {"best_cycle_ah", make_text(experiment_, "0 Ah")},
@@ -74,6 +82,8 @@ class Importer {
     problems_.throw_if_any();
     return protocol;
   }
+
+  const std::set<std::string>& warnings() const { return warnings_; }
 
  private:
   void read_termination(const Node& node) {
@@ -148,11 +158,13 @@ class Importer {
 
     // Said again at the start of each cycle, since a loop may come round from another temperature.
     if (known(temperature_c) && (body.empty() || temperature_c != last_c_)) {
+      warnings_.insert("temperatures are set without a soak, so the cell may lag behind its chamber");
       body.push_back(make_object(item, {{"temperature", make_number(item, std::round(temperature_c * 1e6) / 1e6)},
                                         {"soak", make_number(item, 0)}}));
     }
     last_c_ = temperature_c;
     const Node* text = step.find("step");
+    if (text == nullptr) warnings_.insert("a drive cycle is not interpolated: each interval is held at its mean power");
     const bool discharges = text == nullptr || lower(text->text).starts_with("discharge");
     body.push_back(std::move(step));
     if (discharges && !capacity_tests_.empty()) {
@@ -163,7 +175,7 @@ class Importer {
   }
 
   /// Our strings are PyBaMM's but for signed current stops, stops that it ignores, and its hidden time limit.
-  static Node from_string(const Node& item, std::vector<std::string>& ends) {
+  Node from_string(const Node& item, std::vector<std::string>& ends) {
     std::string text(trim(item.text));
     Node step = make_object(item);
     if (const size_t open = text.rfind('('); open != std::string::npos && lower(text).ends_with("period)")) {
@@ -185,6 +197,8 @@ class Importer {
         ends.push_back(current_condition(side == '>', std::string(stop)));
       } else if (!is_voltage || directed) {
         ends.emplace_back(stop);
+      } else {
+        warnings_.insert(kUndirectedVoltage);
       }
       text.resize(small.substr(0, until).ends_with(" or") ? until - 3 : until);
     }
@@ -192,6 +206,7 @@ class Importer {
       const size_t at = small.find(" at ");
       const std::string level = at != std::string::npos && at + 4 < text.size() ? lower(text.substr(at + 4)) : "";
       const double rate = level.ends_with('c') || level.starts_with("c/") ? quantity(level, item).value : 0;
+      warnings_.insert(kHiddenLimit);
       set_member(step, "duration", make_number(item, rate > 0 ? 2 * kSecondsPerHour / rate : kDefaultLimitS));
     }
     step.children.insert(step.children.begin(), make_text(item, text));
@@ -217,7 +232,7 @@ class Importer {
     return make_object(table, {{"profile", make_object(table, {{"time_s", time}, {"power_w", power}})}});
   }
 
-  static void read_step_termination(const Node& node, bool directed, std::vector<std::string>& ends) {
+  void read_step_termination(const Node& node, bool directed, std::vector<std::string>& ends) {
     Fields fields(node);
     const size_t type = fields.required("type").as_choice({"voltage", "current", "c-rate"});
     const double value = fields.required("value").as_number();
@@ -230,10 +245,12 @@ class Importer {
       ends.push_back(current_condition(above, fmt::format("{} A", value)));
     } else if (type != 0) {
       ends.push_back(fmt::format("{} {}", value, type == 1 ? "A" : "C"));
+    } else {
+      warnings_.insert(kUndirectedVoltage);
     }
   }
 
-  static Node from_object(const Node& item, std::vector<std::string>& ends, double& temperature_c) {
+  Node from_object(const Node& item, std::vector<std::string>& ends, double& temperature_c) {
     static constexpr const char* kUnits[] = {"", "A", "C", "V", "W", "Ohm"};
     Fields fields(item);
     const size_t type =
@@ -255,6 +272,7 @@ class Importer {
     } else if (is_table) {
       set_member(step, "times", make_number(item, 1));
     } else {
+      warnings_.insert(kHiddenLimit);
       set_member(step, "duration",
                  make_number(item, type == 2 && level != 0 ? 2 * kSecondsPerHour / std::abs(level) : kDefaultLimitS));
     }
@@ -270,6 +288,7 @@ class Importer {
 
   const Node& experiment_;
   Problems problems_;
+  std::set<std::string> warnings_;
   double standard_c_ = kUnknown;
   double last_c_ = kUnknown;
   std::vector<std::string> capacity_tests_;
@@ -278,6 +297,11 @@ class Importer {
 
 }  // namespace
 
-Node import_pybamm(const Node& experiment) { return Importer(experiment).run(); }
+Node import_pybamm(const Node& experiment, std::vector<std::string>* warnings) {
+  Importer importer(experiment);
+  Node protocol = importer.run();
+  if (warnings != nullptr) warnings->insert(warnings->end(), importer.warnings().begin(), importer.warnings().end());
+  return protocol;
+}
 
 }  // namespace cellbench

@@ -74,6 +74,8 @@ class Importer {
     return protocol;
   }
 
+  const std::set<std::string>& warnings() const { return warnings_; }
+
  private:
   /// A step, or a loop with all that it encloses, and the positions in the method that it spans.
   struct Block {
@@ -93,7 +95,7 @@ class Importer {
     fields.finish();
   }
 
-  static void read_safety(const Node& node, Node& protocol) {
+  void read_safety(const Node& node, Node& protocol) {
     Fields fields(node);
     Node limits = make_object(node);
     const std::tuple<const char*, const char*, double> kLimits[] = {{"max_voltage_V", "max_voltage_v", 1},
@@ -107,24 +109,32 @@ class Importer {
       double value = limit->as_number() / divisor;
       if (value == 0 && std::string_view(ours) == "max_one_way_ah") continue;
       // "No current this way" needs room for a reading's noise.
-      if (value == 0 && std::string_view(ours).ends_with("_a")) value = kNoCurrentA;
+      if (value == 0 && std::string_view(ours).ends_with("_a")) {
+        value = kNoCurrentA;
+        warnings_.insert("a current limit of 0 became 10 mA, so that a reading's noise does not trip it");
+      }
       // A negative lowest voltage limits nothing on a cell.
       if (value <= 0 && std::string_view(ours) == "min_voltage_v") continue;
       if (value <= 0) limit->fail("this limit would trip at rest");
       set_member(limits, ours, make_number(*limit, value));
     }
     // Ours trip at once, which is the safer.
-    fields.number("delay_s", 0, 0);
+    if (fields.number("delay_s", 0, 0) > 0) warnings_.insert("safety limits trip at once: \"delay_s\" is ignored");
     fields.finish();
     set_member(protocol, "limits", std::move(limits));
   }
 
   /// The sample's own capacity defines 1C if it is given; else the cell's rating does.
-  Current current(Fields& fields, const std::string& rate_key, const std::string& milliamp_key) const {
+  Current current(Fields& fields, const std::string& rate_key, const std::string& milliamp_key) {
     const std::optional<double> rate = c_rate(fields, rate_key);
     std::optional<double> milliamps = setting(fields, milliamp_key);
     if (rate && !known(capacity_mah_)) return {*rate, fmt::format("{:.9g} C", std::abs(*rate))};
-    if (rate) milliamps = *rate * capacity_mah_;
+    if (rate) {
+      milliamps = *rate * capacity_mah_;
+      warnings_.insert(
+          fmt::format("C-rates became currents for the sample's {:g} mAh, and do not follow the cell that is chosen",
+                      capacity_mah_));
+    }
     return milliamps ? Current{*milliamps, fmt::format("{:.9g} mA", std::abs(*milliamps))} : Current{};
   }
 
@@ -144,7 +154,7 @@ class Importer {
   }
 
   /// A voltage step keeps the current limit of a current step that has just ended at the same voltage.
-  Node constant_voltage(Fields& fields, const std::pair<Current, double>& before) const {
+  Node constant_voltage(Fields& fields, const std::pair<Current, double>& before) {
     const double voltage_v = fields.required("voltage_V").as_number();
     const Current stop = current(fields, "until_rate_C", "until_current_mA");
     const std::string action = before.second == voltage_v
@@ -154,14 +164,14 @@ class Importer {
     return make_text(fields.node(), action + time_clause(fields) + (stop.sign != 0 ? " until " + stop.magnitude : ""));
   }
 
-  static Node impedance(Fields& fields) {
+  Node impedance(Fields& fields) {
     const Node& node = fields.node();
     if (setting(fields, "amplitude_V"))
       node.fail("EIS is galvanostatic here", "Give \"amplitude_mA\" instead of \"amplitude_V\".");
     const auto with_unit = [&](const char* key, const char* unit) {
       return make_text(node, fmt::format("{} {}", fields.required(key).as_number(), unit));
     };
-    fields.flag("drift_correction", false);
+    if (fields.flag("drift_correction", false)) warnings_.insert("\"drift_correction\" is ignored");
     return make_object(node, {{"checkpoint", make_text(node, "eis")},
                               {"from", with_unit("start_frequency_Hz", "Hz")},
                               {"to", with_unit("end_frequency_Hz", "Hz")},
@@ -221,6 +231,7 @@ class Importer {
   }
 
   Problems problems_;
+  std::set<std::string> warnings_;
   double capacity_mah_ = kUnknown;
   long position_ = 0;
   std::vector<Block> blocks_;
@@ -230,6 +241,11 @@ class Importer {
 
 }  // namespace
 
-Node import_unicycler(const Node& method) { return Importer().run(method); }
+Node import_unicycler(const Node& method, std::vector<std::string>* warnings) {
+  Importer importer;
+  Node protocol = importer.run(method);
+  if (warnings != nullptr) warnings->insert(warnings->end(), importer.warnings().begin(), importer.warnings().end());
+  return protocol;
+}
 
 }  // namespace cellbench
