@@ -12,7 +12,8 @@ import { RunPage } from './run/RunPage';
 import { HealthPage } from './health/HealthPage';
 import { RunHealthPage } from './health/RunHealthPage';
 
-// import { ProtocolsPage } from './protocols/ProtocolsPage';
+import { ProtocolPage } from './protocols/ProtocolPage';
+import { ProtocolsPage } from './protocols/ProtocolsPage';
 
 import { SettingsPage } from './settings/SettingsPage';
 
@@ -35,7 +36,7 @@ export const PAGES: PageEntry[] = [
 
   { path: 'health', label: 'Health', page: HealthPage, detail: RunHealthPage },
 
-  { path: 'protocols', label: 'Protocols' },
+  { path: 'protocols', label: 'Protocols', page: ProtocolsPage, detail: ProtocolPage },
 
   { path: 'profiles', label: 'Profiles', page: ProfilesPage },
 
