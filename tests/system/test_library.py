@@ -1,15 +1,15 @@
 """The library of protocols, and the routes that serve its editor."""
 import json
 import sqlite3
-import urllib.request
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from urllib.parse import quote
 
 import pytest
 
-from product import cellbench, Daemon, DIRECT, PROTOCOLS, read_commented_json, ROOT, SIM_RACK, write_json
+from product import bearer, cellbench, Daemon, PROTOCOLS, read_commented_json, ROOT, SIM_RACK, write_json
 
+pytestmark = pytest.mark.daemon
 MARKUP = "<img src=x onerror=\"alert(1)\"> Zoë's"
 CELL = {"cell": "ncr18650b"}
 ON_CH1 = {"channel": "ch1", **CELL}
@@ -63,11 +63,9 @@ def test_the_examples_are_there_once_and_compile(serve):
 def test_versions_keep_their_text_author_and_note(daemon):
     first = create(daemon, text_of(MARKUP), note=f" {MARKUP} ")
     assert (first["name"], first["note"], first["description"]) == (MARKUP, MARKUP, "A comment, in °C")
-    secret = daemon.post("/tokens", {"name": "Zoë", "role": "operator"}, 201)["secret"]
+    secret = daemon.token_for("operator", "Zoë")
     path = f"/protocols/{first['id']}"
-    status, _, _ = daemon.request("POST", f"/api/v1{path}/versions", {"text": text_of("second"), "based_on": 1},
-                                  {"Authorization": f"Bearer {secret}"})
-    assert status == 201
+    daemon.post(f"{path}/versions", {"text": text_of("second"), "based_on": 1}, 201, bearer(secret))
     assert daemon.get(path)["text"] == text_of("second")
     assert daemon.get(f"{path}?version=1") == {**first, "text": text_of(MARKUP), "latest_version": 2}
     versions = daemon.get(f"{path}/versions")
@@ -136,10 +134,7 @@ def test_a_run_records_its_version_also_in_another_daemon(daemon, serve):
     other = serve()
     while create(other)["id"] < first["id"]:
         pass
-    download = urllib.request.Request(f"{daemon.url}/api/v1/runs/{older}/archive",
-                                      headers={"Authorization": f"Bearer {daemon.token}"})
-    with DIRECT.open(download, timeout=120) as archive:
-        restored = other.post("/archives", archive.read(), 201)["id"]
+    restored = other.post("/archives", daemon.request_bytes("GET", f"/api/v1/runs/{older}/archive")[2], 201)["id"]
     assert other.get(f"/runs/{restored}/origin") == {"origin": {"id": None, "version": 1, "name": "first"}}
     assert other.get(f"/protocols/{first['id']}/runs") == []
 

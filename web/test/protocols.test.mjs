@@ -261,9 +261,7 @@ suite('protocols', startServe, ({ scenario, open }) => {
     await verdict(page, 'No problems');
   });
 
-  scenario('a viewer reads, and changes nothing', { signedIn: false, expected: /status of 40[14]/ }, async (page, daemon) => {
-    const { secret } = await daemon.api('/tokens', { name: 'guest', role: 'viewer' });
-    await open(page, `#token=${secret}`);
+  scenario('a viewer reads, and changes nothing', { role: 'viewer', expected: /status of 404/ }, async (page) => {
     await link(page, 'Protocols').click();
     assert.ok(await button(page, 'New protocol').isDisabled());
     await link(page, 'Plain cycling').click();
