@@ -106,13 +106,22 @@ suite('protocols', startServe, ({ scenario, open }) => {
       name: MARKUP,
       parameters: { drain: '1C' },
       end_of_life: { soh: '80 %' },
-      steps: [{ repeat: 4, steps: [
-        'Charge at 1.5 A to {cell.max_voltage} until C/20',
-        'Discharge at {drain} for 30 min or until {cell.min_voltage} or until > 45 °C',
-        { every: '2 cycles', steps: [{ checkpoint: 'capacity' }] },
-      ] }],
+      steps: [
+        {
+          repeat: 4,
+          steps: [
+            'Charge at 1.5 A to {cell.max_voltage} until C/20',
+            'Discharge at {drain} for 30 min or until {cell.min_voltage} or until > 45 °C',
+            { every: '2 cycles', steps: [{ checkpoint: 'capacity' }] },
+          ],
+        },
+      ],
     });
-    const { cycles, checkpoints } = await daemon.api('/check', { protocol_id: Number(id), cell: 'ncr18650b', channel: 'ch1' });
+    const { cycles, checkpoints } = await daemon.api('/check', {
+      protocol_id: Number(id),
+      cell: 'ncr18650b',
+      channel: 'ch1',
+    });
     assert.deepEqual([cycles, checkpoints], [4, 2]);
     assert.equal(await link(page, 'Dry-run or start').getAttribute('href'), `#/new?protocol=${id}&version=1`);
     await page.getByRole('heading', { name: MARKUP, exact: true }).waitFor();
@@ -191,37 +200,54 @@ suite('protocols', startServe, ({ scenario, open }) => {
     await holds(page, COMMENTED);
   });
 
-  scenario('two editors lose nothing, and versions are compared and restored', { expected: /status of 409/ }, async (page, daemon) => {
-    const id = await openStored(page, daemon);
-    const [mine, theirs] = ['6', '9'].map((times) => COMMENTED.replace('"repeat": 3', `"repeat": ${times}`));
-    await editor(page).fill(mine);
-    // Theirs arrives while ours is on its way.
-    await page.route('**/versions', async (route) => {
-      await daemon.api(`/protocols/${id}/versions`, { text: theirs, based_on: 1, note: 'theirs' });
-      await route.continue();
-    }, { times: 1 });
-    await page.keyboard.press('Control+s');
-    await field(dialog(page), 'Note').fill('mine');
-    await button(dialog(page), 'Save').click();
-    await dialog(page).getByText('while you were editing').waitFor();
-    assert.ok(await button(dialog(page), 'Save').isDisabled());
-    assert.match(await dialog(page).locator('.removed').innerText(), /"repeat": 9/);
-    await checkLooks(page, 'protocols-conflict');
-    await field(dialog(page), 'Save yours').selectOption({ index: 1 });
-    await submit(page, 'Save');
-    await tab(page, 'Versions').click();
-    await choose(page, 'Compare', 'Changes from version 1');
-    await page.locator('.removed', { hasText: '"repeat": 3' }).waitFor();
-    await checkLooks(page, 'protocols-versions');
-    await link(page, 'Version 2').click();
-    const [download] = await Promise.all([page.waitForEvent('download'), button(region(page, 'Version 2'), 'Download').click()]);
-    assert.deepEqual([download.suggestedFilename(), await readFile(await download.path(), 'utf8')], ['commented-v2.json', theirs]);
-    await button(page, 'Restore').click();
-    await submit(page, 'Restore');
-    await holds(page, theirs);
-    assert.deepEqual((await daemon.api(`/protocols/${id}/versions`)).map(({ note }) => note), ['Restored version 2', 'mine', 'theirs', '']);
-    assert.equal((await daemon.api(`/protocols/${id}?version=3`)).text, mine);
-  });
+  scenario(
+    'two editors lose nothing, and versions are compared and restored',
+    { expected: /status of 409/ },
+    async (page, daemon) => {
+      const id = await openStored(page, daemon);
+      const [mine, theirs] = ['6', '9'].map((times) => COMMENTED.replace('"repeat": 3', `"repeat": ${times}`));
+      await editor(page).fill(mine);
+      // Theirs arrives while ours is on its way.
+      await page.route(
+        '**/versions',
+        async (route) => {
+          await daemon.api(`/protocols/${id}/versions`, { text: theirs, based_on: 1, note: 'theirs' });
+          await route.continue();
+        },
+        { times: 1 },
+      );
+      await page.keyboard.press('Control+s');
+      await field(dialog(page), 'Note').fill('mine');
+      await button(dialog(page), 'Save').click();
+      await dialog(page).getByText('while you were editing').waitFor();
+      assert.ok(await button(dialog(page), 'Save').isDisabled());
+      assert.match(await dialog(page).locator('.removed').innerText(), /"repeat": 9/);
+      await checkLooks(page, 'protocols-conflict');
+      await field(dialog(page), 'Save yours').selectOption({ index: 1 });
+      await submit(page, 'Save');
+      await tab(page, 'Versions').click();
+      await choose(page, 'Compare', 'Changes from version 1');
+      await page.locator('.removed', { hasText: '"repeat": 3' }).waitFor();
+      await checkLooks(page, 'protocols-versions');
+      await link(page, 'Version 2').click();
+      const [download] = await Promise.all([
+        page.waitForEvent('download'),
+        button(region(page, 'Version 2'), 'Download').click(),
+      ]);
+      assert.deepEqual(
+        [download.suggestedFilename(), await readFile(await download.path(), 'utf8')],
+        ['commented-v2.json', theirs],
+      );
+      await button(page, 'Restore').click();
+      await submit(page, 'Restore');
+      await holds(page, theirs);
+      assert.deepEqual(
+        (await daemon.api(`/protocols/${id}/versions`)).map(({ note }) => note),
+        ['Restored version 2', 'mine', 'theirs', ''],
+      );
+      assert.equal((await daemon.api(`/protocols/${id}?version=3`)).text, mine);
+    },
+  );
 
   scenario('a file is attached, copied with its protocol, and run; the copy is archived', {}, async (page, daemon) => {
     await openStored(page, daemon);
@@ -249,17 +275,23 @@ suite('protocols', startServe, ({ scenario, open }) => {
     await link(page, 'Dry-run or start').waitFor();
   });
 
-  scenario('an import shows its refusal or its warnings', { at: '#/protocols', expected: /status of 400/ }, async (page) => {
-    await button(page, 'Import').click();
-    await field(page, 'Protocol file').setInputFiles(upload('scan.json', '{"record": {"time_s": 1}, "method": [\n{"step": "voltage_scan"}]}'));
-    await dialog(page).getByRole('alert').getByText('a voltage scan cannot be run').waitFor();
-    await field(page, 'Protocol file').setInputFiles(upload('theirs.json', '["Discharge at 1C until 3 V"]'));
-    await dialog(page).getByText('hidden time limit').waitFor();
-    await checkLooks(page, 'protocols-import');
-    await submit(page, 'Open in the editor');
-    await step(page, 'Discharge at 1C for 7200 s or until 3 V').waitFor();
-    await verdict(page, 'No problems');
-  });
+  scenario(
+    'an import shows its refusal or its warnings',
+    { at: '#/protocols', expected: /status of 400/ },
+    async (page) => {
+      await button(page, 'Import').click();
+      await field(page, 'Protocol file').setInputFiles(
+        upload('scan.json', '{"record": {"time_s": 1}, "method": [\n{"step": "voltage_scan"}]}'),
+      );
+      await dialog(page).getByRole('alert').getByText('a voltage scan cannot be run').waitFor();
+      await field(page, 'Protocol file').setInputFiles(upload('theirs.json', '["Discharge at 1C until 3 V"]'));
+      await dialog(page).getByText('hidden time limit').waitFor();
+      await checkLooks(page, 'protocols-import');
+      await submit(page, 'Open in the editor');
+      await step(page, 'Discharge at 1C for 7200 s or until 3 V').waitFor();
+      await verdict(page, 'No problems');
+    },
+  );
 
   scenario('a viewer reads, and changes nothing', { role: 'viewer', expected: /status of 404/ }, async (page) => {
     await link(page, 'Protocols').click();

@@ -20,10 +20,21 @@ export function AboutCard({ content, root, editing, readOnly }: Props) {
   const member = (key: string, mayGo: boolean) => ({
     value: written(find(root, [key])),
     disabled: readOnly,
-    onChange: (value: string) => editing.type(setMember(content.text, [key], mayGo && value === '' ? undefined : JSON.stringify(value))),
+    onChange: (value: string) =>
+      editing.type(setMember(content.text, [key], mayGo && value === '' ? undefined : JSON.stringify(value))),
   });
   return (
-    <Card title="About" padded tools={!readOnly && <Button small onClick={() => setOpen(true)}>Recording and end of life…</Button>}>
+    <Card
+      title="About"
+      padded
+      tools={
+        !readOnly && (
+          <Button small onClick={() => setOpen(true)}>
+            Recording and end of life…
+          </Button>
+        )
+      }
+    >
       <div class="fields">
         <TextField label="Name" {...member('name', false)} />
         <TextField label="Description" {...member('description', true)} />

@@ -10,10 +10,24 @@ const MAX_MARKED_LENGTH = 300_000;
 const TOKEN = /(\/\/.*|\/\*.*?(?:\*\/|$))|("(?:[^"\\]|\\.)*"(?=\s*:))|"(?:[^"\\]|\\.)*"?|[^/"]+|./g;
 
 function Line({ text, tone }: { text: string; tone: string | undefined }) {
-  const tokens = useMemo(() => [...text.matchAll(TOKEN)].map(([token, comment, key], index) => (
-    comment ?? key ? <span key={index} class={comment ? 'comment' : 'key'}>{token}</span> : token
-  )), [text]);
-  return <div class={tone && `marked-${tone}`}><span>{tokens}</span></div>;
+  const tokens = useMemo(
+    () =>
+      [...text.matchAll(TOKEN)].map(([token, comment, key], index) =>
+        (comment ?? key) ? (
+          <span key={index} class={comment ? 'comment' : 'key'}>
+            {token}
+          </span>
+        ) : (
+          token
+        ),
+      ),
+    [text],
+  );
+  return (
+    <div class={tone && `marked-${tone}`}>
+      <span>{tokens}</span>
+    </div>
+  );
 }
 
 /** Puts the caret in a line, and brings it into sight. */
@@ -80,7 +94,8 @@ export function CodeEditor({ area, editing, findings, readOnly }: Props) {
     const element = area.current;
     if (!element || !isMarked || document.activeElement !== element) return;
     element.scrollTop = 0;
-    const row = element.previousElementSibling?.children[element.value.slice(0, element.selectionEnd).split('\n').length - 1];
+    const row =
+      element.previousElementSibling?.children[element.value.slice(0, element.selectionEnd).split('\n').length - 1];
     row?.scrollIntoView({ block: 'nearest' });
   }, [area, isMarked, lines.length]);
 
@@ -89,7 +104,9 @@ export function CodeEditor({ area, editing, findings, readOnly }: Props) {
       <div>
         {isMarked && (
           <div class="code-lines" aria-hidden="true">
-            {lines.map((line, index) => <Line key={index} text={line} tone={tones.get(index + 1)} />)}
+            {lines.map((line, index) => (
+              <Line key={index} text={line} tone={tones.get(index + 1)} />
+            ))}
           </div>
         )}
         <textarea

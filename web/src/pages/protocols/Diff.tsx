@@ -11,17 +11,27 @@ function fileChanges({ attachments: before }: Content, { attachments: after }: C
   const digestIn = (list: Content['attachments'], name: string) => list.find((file) => file.name === name)?.digest;
   return [
     ...before.filter(({ name }) => digestIn(after, name) === undefined).map(({ name }) => `${name} removed`),
-    ...after.filter(({ name, digest }) => digestIn(before, name) !== digest)
+    ...after
+      .filter(({ name, digest }) => digestIn(before, name) !== digest)
       .map(({ name }) => `${name} ${digestIn(before, name) === undefined ? 'attached' : 'replaced'}`),
   ];
 }
 
 /** `after`, with what differs from `before` marked. If `brief`, only that and the lines next to it. */
-export function Diff({ label, before, after, brief }: { label: string; before: Content; after: Content; brief?: boolean }) {
+export function Diff({
+  label,
+  before,
+  after,
+  brief,
+}: {
+  label: string;
+  before: Content;
+  after: Content;
+  brief?: boolean;
+}) {
   const lines = useMemo(() => diffLines(before.text, after.text), [before.text, after.text]);
-  const isNearChange = (index: number) => (
-    lines.slice(Math.max(0, index - CONTEXT_LINES), index + CONTEXT_LINES + 1).some(({ change }) => change !== 'same')
-  );
+  const isNearChange = (index: number) =>
+    lines.slice(Math.max(0, index - CONTEXT_LINES), index + CONTEXT_LINES + 1).some(({ change }) => change !== 'same');
   const total = (kind: string) => lines.filter(({ change }) => change === kind).length;
   const isCut = brief || (lines.length > MAX_SHOWN_LINES && before !== after);
   const shown = isCut ? lines.filter((_, index) => isNearChange(index)) : lines;
@@ -35,11 +45,17 @@ export function Diff({ label, before, after, brief }: { label: string; before: C
       {shown.length > 0 && (
         <div class="code" role="group" aria-label={label} tabIndex={0}>
           {shown.slice(0, MAX_SHOWN_LINES).map(({ change, line, text }, index) => (
-            <div key={index} class={change}><span class="muted">{line}</span><span>{SIGNS[change]}</span><span>{text}</span></div>
+            <div key={index} class={change}>
+              <span class="muted">{line}</span>
+              <span>{SIGNS[change]}</span>
+              <span>{text}</span>
+            </div>
           ))}
         </div>
       )}
-      {shown.length > MAX_SHOWN_LINES && <p class="muted small">And {count(shown.length - MAX_SHOWN_LINES, 'more line')}.</p>}
+      {shown.length > MAX_SHOWN_LINES && (
+        <p class="muted small">And {count(shown.length - MAX_SHOWN_LINES, 'more line')}.</p>
+      )}
     </div>
   );
 }

@@ -16,7 +16,10 @@ import type { Check } from './useCheck';
 import type { Editing } from './useHistory';
 
 async function loadBuiltIn(signal: AbortSignal) {
-  const [profiles, vehicles] = await Promise.all([request('GET /drive-cycles', { signal }), request('GET /vehicles', { signal })]);
+  const [profiles, vehicles] = await Promise.all([
+    request('GET /drive-cycles', { signal }),
+    request('GET /vehicles', { signal }),
+  ]);
   return { profiles, vehicles: vehicles.map(({ name }) => name) };
 }
 
@@ -50,7 +53,11 @@ export function Editor({ editing, attachments, check, readOnly, onAttach }: Prop
     profiles: [...(builtIn?.profiles ?? []), ...files],
     vehicles: [...(builtIn?.vehicles ?? []), ...files.filter((name) => !/\.(csv|tsv|txt|gz)$/i.test(name))],
   };
-  const shown = readable && { content: { text: readable.text, attachments } satisfies Content, root: readable.root, readOnly };
+  const shown = readable && {
+    content: { text: readable.text, attachments } satisfies Content,
+    root: readable.root,
+    readOnly,
+  };
   return (
     <VocabularyContext.Provider value={vocabulary}>
       <div class="columns even protocol-editor">
@@ -67,7 +74,9 @@ export function Editor({ editing, attachments, check, readOnly, onAttach }: Prop
               <ParametersCard {...shown} declared={check.parameters} onChange={editing.change} />
             </fieldset>
           )}
-          {!shown && <Notice tone="warning">The forms appear once the text can be read as a cellbench protocol.</Notice>}
+          {!shown && (
+            <Notice tone="warning">The forms appear once the text can be read as a cellbench protocol.</Notice>
+          )}
           <FilesCard attachments={attachments} readOnly={readOnly} onChange={onAttach} />
         </div>
         <div class="text-side">

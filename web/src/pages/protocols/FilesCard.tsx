@@ -26,13 +26,14 @@ export function FilesCard(props: Props) {
   useLayoutEffect(() => {
     latest.current = props;
   });
-  const attach = (file: File) => upload.perform(async () => {
-    setWarnings([]);
-    const { warnings: assumed, ...stored } = await request('POST /attachments', { query: { name: file.name }, file });
-    setWarnings(assumed);
-    const others = latest.current.attachments.filter(({ name }) => name.toLowerCase() !== stored.name.toLowerCase());
-    latest.current.onChange([...others, stored].sort((a, b) => (a.name < b.name ? -1 : 1)));
-  });
+  const attach = (file: File) =>
+    upload.perform(async () => {
+      setWarnings([]);
+      const { warnings: assumed, ...stored } = await request('POST /attachments', { query: { name: file.name }, file });
+      setWarnings(assumed);
+      const others = latest.current.attachments.filter(({ name }) => name.toLowerCase() !== stored.name.toLowerCase());
+      latest.current.onChange([...others, stored].sort((a, b) => (a.name < b.name ? -1 : 1)));
+    });
   if (readOnly && attachments.length === 0) return null;
   return (
     <Card title="Attached files" padded>
@@ -63,7 +64,11 @@ export function FilesCard(props: Props) {
         </ul>
       )}
       <ErrorNotice error={upload.error} />
-      {warnings.map((warning) => <Notice key={warning} tone="warning">{sentence(warning)}</Notice>)}
+      {warnings.map((warning) => (
+        <Notice key={warning} tone="warning">
+          {sentence(warning)}
+        </Notice>
+      ))}
       {!readOnly && (
         <FilePicker
           label="Attach a file"

@@ -10,9 +10,11 @@ import { openAsNew } from './drafts';
 
 export function ImportDialog({ onClose }: { onClose: () => void }) {
   const [file, setFile] = useState<File>();
-  const load = useCallback(async (signal: AbortSignal) => (
-    file && await request('POST /protocols/import', { query: { name: file.name }, file, signal })
-  ), [file]);
+  const load = useCallback(
+    async (signal: AbortSignal) =>
+      file && (await request('POST /protocols/import', { query: { name: file.name }, file, signal })),
+    [file],
+  );
   const { data, error, loading } = usePoll(load);
   const imported = loading || error ? undefined : data;
   const content = imported && { text: imported.text, attachments: [] };
@@ -21,7 +23,14 @@ export function ImportDialog({ onClose }: { onClose: () => void }) {
     return Promise.resolve();
   };
   return (
-    <FormDialog wide title="Import a protocol" submitLabel="Open in the editor" disabled={!content} onSubmit={open} onClose={onClose}>
+    <FormDialog
+      wide
+      title="Import a protocol"
+      submitLabel="Open in the editor"
+      disabled={!content}
+      onSubmit={open}
+      onClose={onClose}
+    >
       <FilePicker
         label="Protocol file"
         hint="A cellbench protocol, a PyBaMM experiment or an aurora-unicycler method, as JSON."
@@ -34,7 +43,11 @@ export function ImportDialog({ onClose }: { onClose: () => void }) {
           <Notice tone={imported.warnings.length > 0 ? 'warning' : 'good'}>
             Read as a {imported.format} protocol{imported.warnings.length > 0 ? ', with these differences:' : '.'}
             {imported.warnings.length > 0 && (
-              <ul class="import-warnings">{imported.warnings.map((warning) => <li key={warning}>{sentence(warning)}.</li>)}</ul>
+              <ul class="import-warnings">
+                {imported.warnings.map((warning) => (
+                  <li key={warning}>{sentence(warning)}.</li>
+                ))}
+              </ul>
             )}
           </Notice>
           <Diff label="Imported text" before={content} after={content} />

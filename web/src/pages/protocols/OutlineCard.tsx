@@ -21,8 +21,16 @@ const FIRST_CYCLE = `{"repeat": 10, "steps": [
 /** A button of the step at `path`, or else the one that adds to its list. */
 function focusStep(outline: HTMLElement | null, [path, button]: [Path, string]) {
   const at = (place: Path) => `[data-path="${CSS.escape(pathText(place))}"]`;
-  const selectors = [`${at(path)} .${button}:enabled`, `${at(path)} .step-summary`, `${at(path.slice(0, -1))} > li > .add-step`, 'button'];
-  selectors.map((selector) => outline?.querySelector<HTMLElement>(selector)).find(Boolean)?.focus();
+  const selectors = [
+    `${at(path)} .${button}:enabled`,
+    `${at(path)} .step-summary`,
+    `${at(path.slice(0, -1))} > li > .add-step`,
+    'button',
+  ];
+  selectors
+    .map((selector) => outline?.querySelector<HTMLElement>(selector))
+    .find(Boolean)
+    ?.focus();
 }
 
 interface Props {
@@ -53,17 +61,31 @@ export function OutlineCard({ content, root, editing, findings, readOnly, onShow
   const main = blocksOf(root).find(({ key }) => key.toLowerCase() === 'steps');
   const start = main && !readOnly && (
     <>
-      <Button kind="primary" icon="repeat" onClick={() => onChange(insert(text, [main.key, 0], FIRST_CYCLE), [[main.key, 0], 'step-summary'])}>
+      <Button
+        kind="primary"
+        icon="repeat"
+        onClick={() => onChange(insert(text, [main.key, 0], FIRST_CYCLE), [[main.key, 0], 'step-summary'])}
+      >
         Start with a charge and discharge cycle
       </Button>
-      <Button icon="plus" onClick={() => setEdit({ path: [main.key, 0] })}>Add a step</Button>
+      <Button icon="plus" onClick={() => setEdit({ path: [main.key, 0] })}>
+        Add a step
+      </Button>
     </>
   );
   return (
     <Card title="Steps" padded tools={!readOnly && <span class="muted small">Choose a step to change it.</span>}>
       <div ref={element} class="outline">
-        {!main && <Empty title="There is no list of steps">The text needs &quot;steps&quot;: [ ]. Bring in a PyBaMM or unicycler file with Import.</Empty>}
-        {main?.list.entries.length === 0 && <Empty title="No steps yet" actions={start}>A protocol is a list of steps, run from the top down.</Empty>}
+        {!main && (
+          <Empty title="There is no list of steps">
+            The text needs &quot;steps&quot;: [ ]. Bring in a PyBaMM or unicycler file with Import.
+          </Empty>
+        )}
+        {main?.list.entries.length === 0 && (
+          <Empty title="No steps yet" actions={start}>
+            A protocol is a list of steps, run from the top down.
+          </Empty>
+        )}
         {main && main.list.entries.length > 0 && <StepList list={main.list} path={[main.key]} outline={outline} />}
         {sideSections(root).map(({ title, path, list }) => (
           <section key={pathText(path)}>

@@ -32,26 +32,53 @@ export function ParametersCard({ content, root, declared, readOnly, onChange }: 
   const parameters = find(root, ['parameters']);
   const entries = parameters?.kind === 'object' ? parameters.entries : [];
   return (
-    <Card title="Parameters" tools={!readOnly && <Button small icon="plus" onClick={() => setEdited('')}>Add a parameter</Button>}>
-      {entries.length === 0 ? <p class="caption">None. A parameter is a value that is asked for when a run starts.</p> : (
+    <Card
+      title="Parameters"
+      tools={
+        !readOnly && (
+          <Button small icon="plus" onClick={() => setEdited('')}>
+            Add a parameter
+          </Button>
+        )
+      }
+    >
+      {entries.length === 0 ? (
+        <p class="caption">None. A parameter is a value that is asked for when a run starts.</p>
+      ) : (
         <Table label="Parameters">
           <thead>
             <tr>
-              <th>Name</th><th>Default</th><th class="wide-only">For this cell</th><th>Range</th>
-              {!readOnly && <th><span class="visually-hidden">Actions</span></th>}
+              <th>Name</th>
+              <th>Default</th>
+              <th class="wide-only">For this cell</th>
+              <th>Range</th>
+              {!readOnly && (
+                <th>
+                  <span class="visually-hidden">Actions</span>
+                </th>
+              )}
             </tr>
           </thead>
           <tbody>
             {entries.map(({ key, value }) => (
               <tr key={key}>
-                <td><code>{key}</code><p class="muted small">{written(find(value, ['description']))}</p></td>
+                <td>
+                  <code>{key}</code>
+                  <p class="muted small">{written(find(value, ['description']))}</p>
+                </td>
                 <td>{written(value.kind === 'object' ? find(value, ['default']) : value)}</td>
                 <td class="wide-only muted">{valueOf(declared.find(({ name }) => name === key))}</td>
                 <td>{rangeOf(value)}</td>
                 {!readOnly && (
                   <td>
                     <div class="actions">
-                      <Button small kind="quiet" icon="edit" aria-label={`Change ${key}`} onClick={() => setEdited(key)} />
+                      <Button
+                        small
+                        kind="quiet"
+                        icon="edit"
+                        aria-label={`Change ${key}`}
+                        onClick={() => setEdited(key)}
+                      />
                       <Button
                         small
                         kind="quiet"
@@ -67,7 +94,9 @@ export function ParametersCard({ content, root, declared, readOnly, onChange }: 
           </tbody>
         </Table>
       )}
-      {edited !== undefined && <ParameterDialog name={edited} content={content} onApply={onChange} onClose={() => setEdited(undefined)} />}
+      {edited !== undefined && (
+        <ParameterDialog name={edited} content={content} onApply={onChange} onClose={() => setEdited(undefined)} />
+      )}
     </Card>
   );
 }

@@ -16,14 +16,17 @@ function StoredProtocol({ id, query }: { id: string; query: URLSearchParams }) {
   const [newest, setNewest] = useState<LibraryProtocol>();
   const changes = useRef(0);
   // It is asked for again and again, so that somebody else's save is known before one's own is tried.
-  const load = useCallback(async (signal: AbortSignal) => {
-    const changesBefore = changes.current;
-    const loaded = await request('GET /protocols/{id}', { id, signal });
-    // The text under an open form must stay as it is.
-    const isHeld = !drafts.value[id] && document.querySelector('dialog[open]') !== null;
-    if (changes.current !== changesBefore) return;
-    setNewest((shown) => (shown && (isHeld || isSame(shown, loaded)) ? shown : loaded));
-  }, [id]);
+  const load = useCallback(
+    async (signal: AbortSignal) => {
+      const changesBefore = changes.current;
+      const loaded = await request('GET /protocols/{id}', { id, signal });
+      // The text under an open form must stay as it is.
+      const isHeld = !drafts.value[id] && document.querySelector('dialog[open]') !== null;
+      if (changes.current !== changesBefore) return;
+      setNewest((shown) => (shown && (isHeld || isSame(shown, loaded)) ? shown : loaded));
+    },
+    [id],
+  );
   const { error, refresh } = usePoll(load, newest ? SLOW_PERIOD_MS : undefined);
   const onChanged = (protocol?: LibraryProtocol) => {
     changes.current += 1;
@@ -36,7 +39,10 @@ function StoredProtocol({ id, query }: { id: string; query: URLSearchParams }) {
     <>
       <PageHeader title={`Protocol ${id}`} parent={LIBRARY} />
       <div class="card">
-        <Empty title={sentence(error.message)} actions={<LinkButton href={LIBRARY.href}>Go to the library</LinkButton>} />
+        <Empty
+          title={sentence(error.message)}
+          actions={<LinkButton href={LIBRARY.href}>Go to the library</LinkButton>}
+        />
       </div>
     </>
   );

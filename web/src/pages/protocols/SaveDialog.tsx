@@ -32,9 +32,11 @@ export function SaveDialog({ draft, newest, check, onSaved, onRefused, onClose }
   const save = async () => {
     const body = { text: draft.text, attachments: draft.attachments, note };
     try {
-      onSaved(await (newest && chosen !== 'apart'
-        ? request('POST /protocols/{id}/versions', { id: newest.id, body: { ...body, based_on: newest.version } })
-        : request('POST /protocols', { body })));
+      onSaved(
+        await (newest && chosen !== 'apart'
+          ? request('POST /protocols/{id}/versions', { id: newest.id, body: { ...body, based_on: newest.version } })
+          : request('POST /protocols', { body })),
+      );
     } catch (error) {
       onRefused();
       throw error;
@@ -61,14 +63,18 @@ export function SaveDialog({ draft, newest, check, onSaved, onRefused, onClose }
           <Notice tone="warning">
             {newest.archived
               ? 'This protocol has been archived.'
-              : `${newest.author} saved version ${newest.version} at ${utc(newest.saved_utc_s)} UTC, while you were editing.`}
-            {' '}Below is how your text differs from it.
+              : `${newest.author} saved version ${newest.version} at ${utc(newest.saved_utc_s)} UTC, while you were editing.`}{' '}
+            Below is how your text differs from it.
           </Notice>
           <SelectField
             label="Save yours"
             options={[
               { value: '', label: 'Choose…' },
-              { value: overwrite, label: `As version ${newest.version + 1}; theirs stays in the history`, disabled: newest.archived },
+              {
+                value: overwrite,
+                label: `As version ${newest.version + 1}; theirs stays in the history`,
+                disabled: newest.archived,
+              },
               { value: 'apart', label: 'As a separate protocol' },
             ]}
             value={chosen}
@@ -77,7 +83,11 @@ export function SaveDialog({ draft, newest, check, onSaved, onRefused, onClose }
         </>
       )}
       {newest && <Diff label="Your changes" brief before={newest} after={draft} />}
-      {problems > 0 && <Notice tone="warning">It has {count(problems, 'problem')}, and cannot run like this on the cell that it is checked against.</Notice>}
+      {problems > 0 && (
+        <Notice tone="warning">
+          It has {count(problems, 'problem')}, and cannot run like this on the cell that it is checked against.
+        </Notice>
+      )}
     </FormDialog>
   );
 }

@@ -44,8 +44,20 @@ function StepTools({ path, outline }: { path: Path; outline: OutlineContext }) {
       {mover('up')}
       {mover('down')}
       <Button small kind="quiet" icon="plus" aria-label="Add a step after it" onClick={() => onEdit({ path: after })} />
-      <Button small kind="quiet" icon="repeat" aria-label="Put it in a repeat" onClick={() => onEdit({ path, source: repeated(text, path) })} />
-      <Button small kind="quiet" icon="trash" aria-label="Delete" onClick={() => onChange(remove(text, path), [path, 'step-summary'])} />
+      <Button
+        small
+        kind="quiet"
+        icon="repeat"
+        aria-label="Put it in a repeat"
+        onClick={() => onEdit({ path, source: repeated(text, path) })}
+      />
+      <Button
+        small
+        kind="quiet"
+        icon="trash"
+        aria-label="Delete"
+        onClick={() => onChange(remove(text, path), [path, 'step-summary'])}
+      />
     </div>
   );
 }
@@ -57,7 +69,14 @@ function Step({ step, path, outline }: { step: Value; path: Path; outline: Outli
   return (
     <li>
       <div class={`step-row does-${kindOf(step).colour}`} role="group" aria-label={summary} data-path={pathText(path)}>
-        <button type="button" class="step-summary" title={readOnly ? 'Show it in the text' : 'Change it'} onClick={open}>{summary}</button>
+        <button
+          type="button"
+          class="step-summary"
+          title={readOnly ? 'Show it in the text' : 'Change it'}
+          onClick={open}
+        >
+          {summary}
+        </button>
         {!readOnly && <StepTools path={path} outline={outline} />}
       </div>
       <Findings findings={outline.findings.filter((finding) => isOfStep(finding, path))} />
@@ -81,11 +100,23 @@ interface Props {
 export function StepList({ list: { entries }, path, addLabel = 'Add a step', outline }: Props) {
   return (
     <ol class="step-list" data-path={pathText(path)}>
-      {entries.slice(0, MAX_LISTED_STEPS).map(({ value }, index) => <Step key={index} step={value} path={[...path, index]} outline={outline} />)}
-      {entries.length > MAX_LISTED_STEPS && <li class="muted small">And {entries.length - MAX_LISTED_STEPS} more, in the text.</li>}
+      {entries.slice(0, MAX_LISTED_STEPS).map(({ value }, index) => (
+        <Step key={index} step={value} path={[...path, index]} outline={outline} />
+      ))}
+      {entries.length > MAX_LISTED_STEPS && (
+        <li class="muted small">And {entries.length - MAX_LISTED_STEPS} more, in the text.</li>
+      )}
       {!outline.readOnly && (
         <li key="add">
-          <Button small kind="quiet" class="add-step" icon="plus" onClick={() => outline.onEdit({ path: [...path, entries.length] })}>{addLabel}</Button>
+          <Button
+            small
+            kind="quiet"
+            class="add-step"
+            icon="plus"
+            onClick={() => outline.onEdit({ path: [...path, entries.length] })}
+          >
+            {addLabel}
+          </Button>
         </li>
       )}
     </ol>

@@ -21,7 +21,10 @@ async function loadChoices(signal: AbortSignal) {
   ]);
   return {
     cells: [
-      ...types.map(({ name, chemistry, rated_ah }) => ({ value: `type ${name}`, label: `${name} (${chemistry}, ${rated_ah} Ah)` })),
+      ...types.map(({ name, chemistry, rated_ah }) => ({
+        value: `type ${name}`,
+        label: `${name} (${chemistry}, ${rated_ah} Ah)`,
+      })),
       ...cells.map(({ id, type }) => ({ value: `cell ${id}`, label: `Cell ${id} (${type})` })),
     ],
     channels: channels.map(({ name }) => ({ value: name, label: name })),
@@ -62,7 +65,14 @@ interface Props {
 
 export function TextCard({ area, editing, check, readOnly }: Props) {
   return (
-    <Card title="Text" tools={<span role="status"><CheckBadge check={check} /></span>}>
+    <Card
+      title="Text"
+      tools={
+        <span role="status">
+          <CheckBadge check={check} />
+        </span>
+      }
+    >
       <TargetFields />
       {check.error && <Notice tone="warning">{sentence(check.error.message)}</Notice>}
       <CodeEditor area={area} editing={editing} findings={check.findings} readOnly={readOnly} />

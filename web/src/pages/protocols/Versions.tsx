@@ -31,10 +31,19 @@ function RestoreButton({ old, newest, onSaved }: Omit<Props, 'version'> & { old:
   };
   return (
     <>
-      <Button small icon="undo" needs="operator" onClick={() => setBasedOn(newest.version)}>Restore</Button>
+      <Button small icon="undo" needs="operator" onClick={() => setBasedOn(newest.version)}>
+        Restore
+      </Button>
       {basedOn !== undefined && (
-        <FormDialog title={`Restore version ${old.version}?`} submitLabel="Restore" onSubmit={() => restore(basedOn)} onClose={() => setBasedOn(undefined)}>
-          <p>Its text and files are saved again, as version {basedOn + 1}. The versions in between stay in the history.</p>
+        <FormDialog
+          title={`Restore version ${old.version}?`}
+          submitLabel="Restore"
+          onSubmit={() => restore(basedOn)}
+          onClose={() => setBasedOn(undefined)}
+        >
+          <p>
+            Its text and files are saved again, as version {basedOn + 1}. The versions in between stay in the history.
+          </p>
         </FormDialog>
       )}
     </>
@@ -44,13 +53,19 @@ function RestoreButton({ old, newest, onSaved }: Omit<Props, 'version'> & { old:
 function VersionPanel({ newest, version, onSaved }: Props) {
   const { id } = newest;
   const [other, setOther] = useState(version - 1);
-  const load = useCallback(async (signal: AbortSignal) => {
-    const get = (number: number) => request('GET /protocols/{id}', { id, query: { version: number }, signal });
-    const shown = await get(version);
-    return { shown, compared: other > 0 ? await get(other) : shown };
-  }, [id, version, other]);
+  const load = useCallback(
+    async (signal: AbortSignal) => {
+      const get = (number: number) => request('GET /protocols/{id}', { id, query: { version: number }, signal });
+      const shown = await get(version);
+      return { shown, compared: other > 0 ? await get(other) : shown };
+    },
+    [id, version, other],
+  );
   const source = usePoll(load);
-  const others = Array.from({ length: Math.min(newest.version, MAX_OFFERED_VERSIONS) }, (_, index) => newest.version - index)
+  const others = Array.from(
+    { length: Math.min(newest.version, MAX_OFFERED_VERSIONS) },
+    (_, index) => newest.version - index,
+  )
     .filter((number) => number !== version)
     .map((value) => ({ value, label: `Changes from version ${value}` }));
   const shown = source.data?.shown;
@@ -58,7 +73,9 @@ function VersionPanel({ newest, version, onSaved }: Props) {
     <>
       <DownloadButton small content={shown} version={version} />
       <DuplicateButton small content={shown} />
-      {!newest.archived && version !== newest.version && <RestoreButton old={shown} newest={newest} onSaved={onSaved} />}
+      {!newest.archived && version !== newest.version && (
+        <RestoreButton old={shown} newest={newest} onSaved={onSaved} />
+      )}
       {!newest.archived && <StartLink small protocol={shown} />}
     </>
   );
@@ -68,7 +85,13 @@ function VersionPanel({ newest, version, onSaved }: Props) {
         <>
           {others.length > 0 && (
             <div class="actions">
-              <SelectField label="Compare" hideLabel options={[{ value: 0, label: 'The text alone' }, ...others]} value={other} onChange={setOther} />
+              <SelectField
+                label="Compare"
+                hideLabel
+                options={[{ value: 0, label: 'The text alone' }, ...others]}
+                value={other}
+                onChange={setOther}
+              />
             </div>
           )}
           <Diff label={`Text of version ${version}`} before={data.compared} after={data.shown} />
@@ -80,9 +103,11 @@ function VersionPanel({ newest, version, onSaved }: Props) {
 
 export function Versions(props: Props) {
   const { id, version: latest } = props.newest;
-  const load = useCallback((paging: { after?: number; limit: number }, signal: AbortSignal) => (
-    request('GET /protocols/{id}/versions', { id, query: { ...paging, after: paging.after ?? latest + 1 }, signal })
-  ), [id, latest]);
+  const load = useCallback(
+    (paging: { after?: number; limit: number }, signal: AbortSignal) =>
+      request('GET /protocols/{id}/versions', { id, query: { ...paging, after: paging.after ?? latest + 1 }, signal }),
+    [id, latest],
+  );
   const list = usePaged(load, { keyOf: (row: LibraryVersion) => row.version, rows: 20 });
   return (
     <div class="columns protocol-versions">
@@ -90,13 +115,31 @@ export function Versions(props: Props) {
         {(rows) => (
           <>
             <Table label="Versions" tall>
-              <thead><tr><th>Version</th><th>Saved (UTC)</th><th>By</th><th>Note</th></tr></thead>
+              <thead>
+                <tr>
+                  <th>Version</th>
+                  <th>Saved (UTC)</th>
+                  <th>By</th>
+                  <th>Note</th>
+                </tr>
+              </thead>
               <tbody>
                 {rows.map(({ version, saved_utc_s, author, note }) => (
                   <tr key={version} class={version === props.version ? 'chosen' : undefined}>
                     <th scope="row">
-                      <a class="nowrap" href={href('protocols', id, { version })} aria-current={version === props.version}>Version {version}</a>
-                      {version === latest && <> <Badge tone="neutral">newest</Badge></>}
+                      <a
+                        class="nowrap"
+                        href={href('protocols', id, { version })}
+                        aria-current={version === props.version}
+                      >
+                        Version {version}
+                      </a>
+                      {version === latest && (
+                        <>
+                          {' '}
+                          <Badge tone="neutral">newest</Badge>
+                        </>
+                      )}
                     </th>
                     <td class="muted time">{utc(saved_utc_s)}</td>
                     <td>{author}</td>

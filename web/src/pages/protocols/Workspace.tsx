@@ -24,9 +24,14 @@ import { Versions } from './Versions';
 
 export const LIBRARY = { label: 'Protocols', href: href('protocols') };
 const BLANK: Content = { text: '{\n  "name": "New protocol",\n  "steps": []\n}\n', attachments: [] };
-const TABS = [{ value: 'edit', label: 'Protocol' }, { value: 'versions', label: 'Versions' }, { value: 'runs', label: 'Runs' }];
+const TABS = [
+  { value: 'edit', label: 'Protocol' },
+  { value: 'versions', label: 'Versions' },
+  { value: 'runs', label: 'Runs' },
+];
 
-const fingerprint = ({ text, attachments }: Content) => JSON.stringify([text, attachments.map(({ name, digest }) => [name, digest])]);
+const fingerprint = ({ text, attachments }: Content) =>
+  JSON.stringify([text, attachments.map(({ name, digest }) => [name, digest])]);
 
 interface Props {
   /** As in the address. */
@@ -79,62 +84,120 @@ export function Workspace({ id, query, newest, onChanged }: Props) {
     setDraft(id, undefined);
     if (!newest) navigate(LIBRARY.href, { replace: true });
   };
-  const toggleArchive = () => archive.perform(async () => {
-    onChanged?.(await request(newest?.archived ? 'POST /protocols/{id}/unarchive' : 'POST /protocols/{id}/archive', { id }));
-  });
+  const toggleArchive = () =>
+    archive.perform(async () => {
+      onChanged?.(
+        await request(newest?.archived ? 'POST /protocols/{id}/unarchive' : 'POST /protocols/{id}/archive', { id }),
+      );
+    });
 
   const version = Number(query.get('version'));
-  const tab = query.has('version') ? 'versions' : query.get('tab') ?? 'edit';
+  const tab = query.has('version') ? 'versions' : (query.get('tab') ?? 'edit');
   const editor = (
-    <Editor editing={editing} attachments={content.attachments} check={check} readOnly={readOnly} onAttach={(attachments) => change({ attachments })} />
+    <Editor
+      editing={editing}
+      attachments={content.attachments}
+      check={check}
+      readOnly={readOnly}
+      onAttach={(attachments) => change({ attachments })}
+    />
   );
   return (
     <>
       <PageHeader
         title={draft || !newest ? nameIn(content.text, newest?.name) : newest.name}
         parent={LIBRARY}
-        badges={(
+        badges={
           <>
             {newest && <span class="tag">version {newest.version}</span>}
             {newest?.archived && <Badge tone="neutral">archived</Badge>}
-            {draft && <Badge tone="warning" icon="edit">unsaved changes</Badge>}
+            {draft && (
+              <Badge tone="warning" icon="edit">
+                unsaved changes
+              </Badge>
+            )}
           </>
-        )}
+        }
         summary={newest ? `Saved by ${newest.author} at ${utc(newest.saved_utc_s)} UTC` : 'Not in the library yet'}
       >
-        {!readOnly && <Button kind="quiet" icon="undo" aria-label="Undo" disabled={!editing.undo} onClick={editing.undo} />}
-        {!readOnly && <Button kind="quiet" icon="redo" aria-label="Redo" disabled={!editing.redo} onClick={editing.redo} />}
+        {!readOnly && (
+          <Button kind="quiet" icon="undo" aria-label="Undo" disabled={!editing.undo} onClick={editing.undo} />
+        )}
+        {!readOnly && (
+          <Button kind="quiet" icon="redo" aria-label="Redo" disabled={!editing.redo} onClick={editing.redo} />
+        )}
         <DownloadButton content={content} version={draft ? undefined : newest?.version} />
         {newest && <DuplicateButton content={content} />}
         {newest && (!draft || newest.archived) && (
-          <Button needs="operator" busy={archive.busy} onClick={toggleArchive}>{newest.archived ? 'Bring back' : 'Archive'}</Button>
+          <Button needs="operator" busy={archive.busy} onClick={toggleArchive}>
+            {newest.archived ? 'Bring back' : 'Archive'}
+          </Button>
         )}
         {draft ? (
           <>
-            <ConfirmButton label="Discard" question="Discard the unsaved changes?" confirmLabel="Discard" onConfirm={discard}>
-              {newest ? `The editor goes back to version ${newest.version}.` : 'This protocol has never been saved, and will be gone.'}
+            <ConfirmButton
+              label="Discard"
+              question="Discard the unsaved changes?"
+              confirmLabel="Discard"
+              onConfirm={discard}
+            >
+              {newest
+                ? `The editor goes back to version ${newest.version}.`
+                : 'This protocol has never been saved, and will be gone.'}
             </ConfirmButton>
-            <Button icon="play" needs="operator" onClick={() => setSaving('and start')}>Save and dry-run</Button>
-            <Button kind="primary" needs="operator" title="Ctrl+S" onClick={() => setSaving('and stay')}>Save</Button>
+            <Button icon="play" needs="operator" onClick={() => setSaving('and start')}>
+              Save and dry-run
+            </Button>
+            <Button kind="primary" needs="operator" title="Ctrl+S" onClick={() => setSaving('and stay')}>
+              Save
+            </Button>
           </>
-        ) : newest && !newest.archived && <StartLink kind="primary" protocol={newest} />}
+        ) : (
+          newest && !newest.archived && <StartLink kind="primary" protocol={newest} />
+        )}
       </PageHeader>
       <ErrorNotice error={archive.error} />
-      {newest?.archived && <Notice>This protocol is archived. Its versions and runs are kept, but it cannot be changed or started.</Notice>}
+      {newest?.archived && (
+        <Notice>This protocol is archived. Its versions and runs are kept, but it cannot be changed or started.</Notice>
+      )}
       {draft && newest && draft.basedOn !== newest.version && (
         <Notice tone="warning">
-          {newest.author} has saved <a href={href('protocols', id, { version: newest.version })}>version {newest.version}</a> since
-          you began. Your changes are still here: Save shows the differences, and asks what to do.
+          {newest.author} has saved{' '}
+          <a href={href('protocols', id, { version: newest.version })}>version {newest.version}</a> since you began.
+          Your changes are still here: Save shows the differences, and asks what to do.
         </Notice>
       )}
       {newest ? (
-        <Tabs label="Parts of the protocol" options={TABS} value={tab} onChange={(chosen) => setQuery({ tab: chosen === 'edit' ? null : chosen, version: null })}>
-          {tab === 'versions' ? <Versions newest={newest} version={Number.isInteger(version) && version > 0 ? version : newest.version} onSaved={show} />
-            : tab === 'runs' ? <ProtocolRuns id={newest.id} /> : editor}
+        <Tabs
+          label="Parts of the protocol"
+          options={TABS}
+          value={tab}
+          onChange={(chosen) => setQuery({ tab: chosen === 'edit' ? null : chosen, version: null })}
+        >
+          {tab === 'versions' ? (
+            <Versions
+              newest={newest}
+              version={Number.isInteger(version) && version > 0 ? version : newest.version}
+              onSaved={show}
+            />
+          ) : tab === 'runs' ? (
+            <ProtocolRuns id={newest.id} />
+          ) : (
+            editor
+          )}
         </Tabs>
-      ) : editor}
+      ) : (
+        editor
+      )}
       {saving && draft && (
-        <SaveDialog draft={draft} newest={newest} check={check} onSaved={onSaved} onRefused={() => onChanged?.()} onClose={() => setSaving(undefined)} />
+        <SaveDialog
+          draft={draft}
+          newest={newest}
+          check={check}
+          onSaved={onSaved}
+          onRefused={() => onChanged?.()}
+          onClose={() => setSaving(undefined)}
+        />
       )}
     </>
   );

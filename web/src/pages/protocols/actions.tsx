@@ -4,25 +4,52 @@ import { Button, LinkButton } from '../../components/Button';
 import { href } from '../../hooks/useRoute';
 import { type Content, copyOf, nameIn, openAsNew, withPlainLineEnds } from './drafts';
 
-export const startHref = ({ id, version }: Pick<LibraryProtocol, 'id' | 'version'>) => href('new', null, { protocol: id, version });
+export const startHref = ({ id, version }: Pick<LibraryProtocol, 'id' | 'version'>) =>
+  href('new', null, { protocol: id, version });
 
 function download(text: string, suffix: string) {
   const link = document.createElement('a');
   link.href = URL.createObjectURL(new Blob([text], { type: 'application/json' }));
-  link.download = `${nameIn(text).toLowerCase().replace(/[^\p{L}\p{N}]+/gu, '-').replace(/^-|-$/g, '').slice(0, 80) || 'protocol'}${suffix}.json`;
+  link.download = `${
+    nameIn(text)
+      .toLowerCase()
+      .replace(/[^\p{L}\p{N}]+/gu, '-')
+      .replace(/^-|-$/g, '')
+      .slice(0, 80) || 'protocol'
+  }${suffix}.json`;
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }
 
 export function DownloadButton({ content, version, small }: { content: Content; version?: number; small?: boolean }) {
-  return <Button small={small} icon="download" onClick={() => download(content.text, version ? `-v${version}` : '')}>Download</Button>;
+  return (
+    <Button small={small} icon="download" onClick={() => download(content.text, version ? `-v${version}` : '')}>
+      Download
+    </Button>
+  );
 }
 
 export function DuplicateButton({ content: { text, attachments }, small }: { content: Content; small?: boolean }) {
-  const duplicate = () => openAsNew({ ...copyOf({ text: withPlainLineEnds(text), attachments }), note: `Copied from ${nameIn(text)}` });
-  return <Button small={small} icon="copy" needs="operator" onClick={duplicate}>Duplicate</Button>;
+  const duplicate = () =>
+    openAsNew({ ...copyOf({ text: withPlainLineEnds(text), attachments }), note: `Copied from ${nameIn(text)}` });
+  return (
+    <Button small={small} icon="copy" needs="operator" onClick={duplicate}>
+      Duplicate
+    </Button>
+  );
 }
 
-export function StartLink({ protocol, ...look }: { protocol: Pick<LibraryProtocol, 'id' | 'version'>; small?: boolean; kind?: 'primary' }) {
-  return <LinkButton {...look} icon="play" href={startHref(protocol)}>Dry-run or start</LinkButton>;
+export function StartLink({
+  protocol,
+  ...look
+}: {
+  protocol: Pick<LibraryProtocol, 'id' | 'version'>;
+  small?: boolean;
+  kind?: 'primary';
+}) {
+  return (
+    <LinkButton {...look} icon="play" href={startHref(protocol)}>
+      Dry-run or start
+    </LinkButton>
+  );
 }

@@ -8,7 +8,10 @@ import { usePoll } from '../../hooks/usePoll';
 import type { Content } from './drafts';
 
 /** What protocols are checked against: a type or a registered cell, and a channel unless that is empty. */
-export const checkTarget = new Store<{ cell?: string; cell_id?: string; channel: string }>({ cell: 'ncr18650b', channel: '' });
+export const checkTarget = new Store<{ cell?: string; cell_id?: string; channel: string }>({
+  cell: 'ncr18650b',
+  channel: '',
+});
 
 export interface Finding extends InputProblem {
   tone: 'alarm' | 'warning';
@@ -23,16 +26,21 @@ export interface Check {
 }
 
 export const isInText = ({ source }: Finding) => source === 'the protocol';
-export const isWithin = (path: string, outer: string) => path === outer || /^[.[]/.test(path.startsWith(outer) ? path.slice(outer.length) : '');
+export const isWithin = (path: string, outer: string) =>
+  path === outer || /^[.[]/.test(path.startsWith(outer) ? path.slice(outer.length) : '');
 
 /** The daemon's opinion of the text, once typing pauses. */
 export function useCheck({ text, attachments }: Content): Check {
   const target = useStore(checkTarget);
   const settled = useDebounced(text);
-  const load = useCallback((signal: AbortSignal) => request('POST /protocols/check', {
-    body: { protocol: settled, attachments, ...target, channel: target.channel || undefined },
-    signal,
-  }), [settled, attachments, target]);
+  const load = useCallback(
+    (signal: AbortSignal) =>
+      request('POST /protocols/check', {
+        body: { protocol: settled, attachments, ...target, channel: target.channel || undefined },
+        signal,
+      }),
+    [settled, attachments, target],
+  );
   const { data, error, loading } = usePoll(load);
   const all = [
     ...(data?.problems ?? []).map((problem): Finding => ({ ...problem, tone: 'alarm' })),

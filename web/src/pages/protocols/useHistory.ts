@@ -24,11 +24,14 @@ export function useHistory(text: string, setText: (text: string) => void): Editi
     history.typed_ms = typed_ms;
     setText(changed);
   };
-  const step = (from: string[], to: string[]) => (from.length === 0 ? undefined : () => {
-    to.push(text);
-    history.typed_ms = -Infinity;
-    setText(from.pop() ?? text);
-  });
+  const step = (from: string[], to: string[]) =>
+    from.length === 0
+      ? undefined
+      : () => {
+          to.push(text);
+          history.typed_ms = -Infinity;
+          setText(from.pop() ?? text);
+        };
   return {
     text,
     change: (changed) => record(changed, -Infinity),

@@ -29,15 +29,26 @@ export function EditDialog(props: Props) {
     return Promise.resolve();
   };
   return (
-    <FormDialog wide title={title} submitLabel={submitLabel} disabled={blocked || changed === undefined} onSubmit={apply} onClose={onClose}>
+    <FormDialog
+      wide
+      title={title}
+      submitLabel={submitLabel}
+      disabled={blocked || changed === undefined}
+      onSubmit={apply}
+      onClose={onClose}
+    >
       {children}
       {changed === undefined ? (
         <Notice tone="warning">This is not valid JSON yet. Look for a missing comma, quote or bracket.</Notice>
-      ) : !blocked && (
-        <>
-          <p role="status"><CheckBadge check={{ ...check, findings }} /></p>
-          <Findings findings={findings} />
-        </>
+      ) : (
+        !blocked && (
+          <>
+            <p role="status">
+              <CheckBadge check={{ ...check, findings }} />
+            </p>
+            <Findings findings={findings} />
+          </>
+        )
       )}
     </FormDialog>
   );

@@ -16,7 +16,11 @@ const KINDS: { label: string; measure?: Measure }[] = [
   { label: 'Voltage drift', measure: MEASURES.slope },
   { label: 'Formula' },
 ];
-const SIDES = [{ value: '', label: 'reaches' }, { value: '<', label: 'falls below' }, { value: '>', label: 'rises above' }];
+const SIDES = [
+  { value: '', label: 'reaches' },
+  { value: '<', label: 'falls below' },
+  { value: '>', label: 'rises above' },
+];
 
 interface End {
   kind: number;
@@ -28,9 +32,13 @@ function readEnd(text: string, parameters: DeclaredParameter[]): End {
   const [, side = '', rest = ''] = /^(?:([<>])=?)?\s*(.*)$/s.exec(text.trim()) ?? [];
   const value = rest.replace(/%$/, '% SOC');
   const unit = parameters.find(({ name }) => value === `{${name}}`)?.unit;
-  const kind = KINDS.findIndex(({ measure }) => !measure || (
-    unit === undefined ? splitQuantity(value, { ...measure, bareUnit: undefined }).choice !== FORMULA : measure.units.includes(unit)
-  ));
+  const kind = KINDS.findIndex(
+    ({ measure }) =>
+      !measure ||
+      (unit === undefined
+        ? splitQuantity(value, { ...measure, bareUnit: undefined }).choice !== FORMULA
+        : measure.units.includes(unit)),
+  );
   return { kind, side, value };
 }
 
@@ -54,9 +62,12 @@ export function EndList({ ends, onChange }: { ends: string[]; onChange: (ends: s
       {rows.map((row, index) => {
         const name = `End ${index + 1}`;
         const measure = KINDS[row.kind]?.measure;
-        const change = (changes: Partial<End>) => commit(rows.map((other) => (
-          other === row ? { ...row, ...changes, text: endText({ ...row, ...changes }) } : other
-        )));
+        const change = (changes: Partial<End>) =>
+          commit(
+            rows.map((other) =>
+              other === row ? { ...row, ...changes, text: endText({ ...row, ...changes }) } : other,
+            ),
+          );
         const value = { label: `${name} value`, hideLabel: true, required: true, value: row.value };
         return (
           <div key={row.key} class="step-end">
@@ -67,15 +78,36 @@ export function EndList({ ends, onChange }: { ends: string[]; onChange: (ends: s
               value={row.kind}
               onChange={(kind) => change({ kind, value: '' })}
             />
-            <SelectField label={`${name} side`} hideLabel options={SIDES} value={row.side} onChange={(side) => change({ side })} />
-            {measure
-              ? <QuantityField key={row.kind} {...value} measure={measure} onChange={(text) => change({ value: text })} />
-              : <TextField {...value} placeholder="temperature > 40 °C and soc < 50 %" onChange={(text) => change({ value: text })} />}
-            <Button kind="quiet" icon="close" aria-label={`Remove end ${index + 1}`} onClick={() => commit(rows.filter((other) => other !== row))} />
+            <SelectField
+              label={`${name} side`}
+              hideLabel
+              options={SIDES}
+              value={row.side}
+              onChange={(side) => change({ side })}
+            />
+            {measure ? (
+              <QuantityField key={row.kind} {...value} measure={measure} onChange={(text) => change({ value: text })} />
+            ) : (
+              <TextField
+                {...value}
+                placeholder="temperature > 40 °C and soc < 50 %"
+                onChange={(text) => change({ value: text })}
+              />
+            )}
+            <Button
+              kind="quiet"
+              icon="close"
+              aria-label={`Remove end ${index + 1}`}
+              onClick={() => commit(rows.filter((other) => other !== row))}
+            />
           </div>
         );
       })}
-      <div><Button small icon="plus" onClick={add}>Add an end condition</Button></div>
+      <div>
+        <Button small icon="plus" onClick={add}>
+          Add an end condition
+        </Button>
+      </div>
     </fieldset>
   );
 }

@@ -16,13 +16,25 @@ export interface Member {
   hint?: string;
   required?: boolean;
   /** A `value` is written as a number if it is one, and `values` as a list if there are commas. */
-  input: 'text' | 'value' | 'values' | 'flag' | 'ends' | Measure | Choice<string>[] | { names: Exclude<keyof Vocabulary, 'parameters'> };
+  input:
+    | 'text'
+    | 'value'
+    | 'values'
+    | 'flag'
+    | 'ends'
+    | Measure
+    | Choice<string>[]
+    | { names: Exclude<keyof Vocabulary, 'parameters'> };
 }
 
 const isLiteral = (text: string) => parse(text)?.kind === 'literal';
 export const valueSource = (text: string) => (isLiteral(text) ? text.trim() : JSON.stringify(text));
 /** At the commas that are not inside brackets. */
-const itemsOf = (text: string) => text.split(/,(?![^(]*\))/).map((item) => item.trim()).filter(Boolean);
+const itemsOf = (text: string) =>
+  text
+    .split(/,(?![^(]*\))/)
+    .map((item) => item.trim())
+    .filter(Boolean);
 const listSource = (items: string[]) => `[${items.map(valueSource).join(', ')}]`;
 
 interface Props {
@@ -53,23 +65,39 @@ function MemberField({ member: { key, input, ...field }, value, onChange }: Prop
     const current = written(value);
     // A parameter may stand in place of true or false.
     if (!['', 'true', 'false'].includes(text)) return <TextField {...control(valueSource)} />;
-    return <Checkbox label={field.label} checked={current === 'true'} onChange={(on) => onChange(on ? 'true' : undefined)} />;
+    return (
+      <Checkbox label={field.label} checked={current === 'true'} onChange={(on) => onChange(on ? 'true' : undefined)} />
+    );
   }
   if (input === 'ends') {
-    const ends = (value?.kind === 'list' ? value.entries.map((entry) => entry.value) : [value]).map(written).filter(Boolean);
+    const ends = (value?.kind === 'list' ? value.entries.map((entry) => entry.value) : [value])
+      .map(written)
+      .filter(Boolean);
     const sourceOf = (list: string[]) => (list.length > 1 ? listSource(list) : list[0] && JSON.stringify(list[0]));
     return <EndList ends={ends} onChange={(list) => onChange(sourceOf(list))} />;
   }
   if ('units' in input) return <QuantityField {...control(JSON.stringify)} measure={input} />;
-  const known = 'names' in input
-    ? [...(field.required ? [] : [{ value: '', label: 'None' }]), ...vocabulary[input.names].map((name) => ({ value: name, label: name }))]
-    : input;
+  const known =
+    'names' in input
+      ? [
+          ...(field.required ? [] : [{ value: '', label: 'None' }]),
+          ...vocabulary[input.names].map((name) => ({ value: name, label: name })),
+        ]
+      : input;
   const options = known.some((option) => option.value === text) ? known : [{ value: text, label: text }, ...known];
   return <SelectField {...control(JSON.stringify)} options={options} />;
 }
 
 /** A field for each of `members`, of the object that `source` is. Each reads its value once. */
-export function MemberFields({ members, source, onChange }: { members: Member[]; source: string; onChange: (source: string) => void }) {
+export function MemberFields({
+  members,
+  source,
+  onChange,
+}: {
+  members: Member[];
+  source: string;
+  onChange: (source: string) => void;
+}) {
   const object = parse(source);
   return (
     <div class="step-fields">
@@ -77,8 +105,20 @@ export function MemberFields({ members, source, onChange }: { members: Member[];
         const keys = member.key.split('.');
         const value = find(object, keys);
         // Such as a trace written in place.
-        if (value?.kind === 'object') return <p key={member.key} class="muted">{member.label}: edit it as text.</p>;
-        return <MemberField key={member.key} member={member} value={value} onChange={(typed) => onChange(setMember(source, keys, typed))} />;
+        if (value?.kind === 'object')
+          return (
+            <p key={member.key} class="muted">
+              {member.label}: edit it as text.
+            </p>
+          );
+        return (
+          <MemberField
+            key={member.key}
+            member={member}
+            value={value}
+            onChange={(typed) => onChange(setMember(source, keys, typed))}
+          />
+        );
       })}
     </div>
   );

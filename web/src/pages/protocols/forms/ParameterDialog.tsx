@@ -8,7 +8,13 @@ import { EditDialog } from './EditDialog';
 import { type Member, MemberFields } from './MemberFields';
 
 const MEMBERS: Member[] = [
-  { key: 'default', label: 'Default', input: 'value', required: true, hint: 'With its unit, such as 0.5C, 25 °C or 100.' },
+  {
+    key: 'default',
+    label: 'Default',
+    input: 'value',
+    required: true,
+    hint: 'With its unit, such as 0.5C, 25 °C or 100.',
+  },
   { key: 'description', label: 'Description', input: 'text' },
   { key: 'min', label: 'Least', input: 'value' },
   { key: 'max', label: 'Most', input: 'value' },

@@ -15,9 +15,10 @@ export function PlainStepFields({ source, onChange }: { source: string; onChange
     setStep({ ...step, ...changes });
     onChange(writePlainStep(source, { ...step, ...changes }));
   };
-  const part = (name: 'level' | 'target' | 'duration' | 'period') => (
-    { value: step[name], onChange: (value: string) => change({ [name]: value }) }
-  );
+  const part = (name: 'level' | 'target' | 'duration' | 'period') => ({
+    value: step[name],
+    onChange: (value: string) => change({ [name]: value }),
+  });
   const { action } = step;
   return (
     <>
@@ -43,11 +44,26 @@ export function PlainStepFields({ source, onChange }: { source: string; onChange
         {action === 'go' && (
           <>
             <QuantityField label="State of charge" required measure={MEASURES.share} {...part('target')} />
-            <QuantityField label="Rate" hint={`0.5C if empty. ${C_RATE_HINT}`} measure={MEASURES.current} {...part('level')} />
+            <QuantityField
+              label="Rate"
+              hint={`0.5C if empty. ${C_RATE_HINT}`}
+              measure={MEASURES.current}
+              {...part('level')}
+            />
           </>
         )}
-        <QuantityField label="Duration" hint="An end condition may cut it short." measure={MEASURES.time} {...part('duration')} />
-        <QuantityField label="Record every" hint="As the protocol does, if empty." measure={MEASURES.period} {...part('period')} />
+        <QuantityField
+          label="Duration"
+          hint="An end condition may cut it short."
+          measure={MEASURES.time}
+          {...part('duration')}
+        />
+        <QuantityField
+          label="Record every"
+          hint="As the protocol does, if empty."
+          measure={MEASURES.period}
+          {...part('period')}
+        />
       </div>
       <EndList ends={step.ends} onChange={(ends) => change({ ends })} />
     </>

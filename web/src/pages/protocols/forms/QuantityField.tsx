@@ -53,8 +53,16 @@ export function QuantityField({ label, hideLabel, hint, required, measure, value
             value={quantity.choice}
             onChange={(event) => change({ choice: event.currentTarget.value })}
           >
-            {measure.units.map((unit) => <option key={unit} value={unit}>{unit}</option>)}
-            {Object.entries(named).map(([name, text]) => <option key={name} value={`{${name}}`}>{text}</option>)}
+            {measure.units.map((unit) => (
+              <option key={unit} value={unit}>
+                {unit}
+              </option>
+            ))}
+            {Object.entries(named).map(([name, text]) => (
+              <option key={name} value={`{${name}}`}>
+                {text}
+              </option>
+            ))}
             <option value={FORMULA}>Formula</option>
           </select>
         </div>

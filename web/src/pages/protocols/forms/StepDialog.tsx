@@ -54,7 +54,8 @@ export function StepDialog({ edit, content, onApply, onClose }: Props) {
   const choose = (index: number) => {
     const chosen = STEP_KINDS[index] ?? TEXT_KIND;
     setKind(chosen);
-    if (chosen !== TEXT_KIND && chosen !== kindOf(step)) setSource(isNew ? chosen.template : ofKind(chosen.template, source));
+    if (chosen !== TEXT_KIND && chosen !== kindOf(step))
+      setSource(isNew ? chosen.template : ofKind(chosen.template, source));
   };
   // A comment after the value would swallow the comma that follows it.
   const isWhole = step?.start === source.length - source.trimStart().length && step.end === source.trimEnd().length;
@@ -68,17 +69,29 @@ export function StepDialog({ edit, content, onApply, onClose }: Props) {
       onApply={onApply}
       onClose={onClose}
     >
-      <SelectField label="Kind of step" hint={kind.about} options={options} value={STEP_KINDS.indexOf(kind)} onChange={choose} />
+      <SelectField
+        label="Kind of step"
+        hint={kind.about}
+        options={options}
+        value={STEP_KINDS.indexOf(kind)}
+        onChange={choose}
+      />
       <div key={kind.label} class="form">
         {kind.action && <PlainStepFields source={source} onChange={setSource} />}
-        {kind.action && step?.kind === 'object' && <MemberFields members={PLAIN_MEMBERS} source={source} onChange={setSource} />}
+        {kind.action && step?.kind === 'object' && (
+          <MemberFields members={PLAIN_MEMBERS} source={source} onChange={setSource} />
+        )}
         {kind.members && <MemberFields members={kind.members} source={source} onChange={setSource} />}
         {kind === TEXT_KIND ? (
-          <div class="code"><TextField label="Step text" rows={6} value={source} onChange={setSource} /></div>
+          <div class="code">
+            <TextField label="Step text" rows={6} value={source} onChange={setSource} />
+          </div>
         ) : (
           <div class="step-preview">
             <span>{step && summaryOf(step, source)}</span>
-            <Button small kind="quiet" icon="edit" onClick={() => setKind(TEXT_KIND)}>Edit as text</Button>
+            <Button small kind="quiet" icon="edit" onClick={() => setKind(TEXT_KIND)}>
+              Edit as text
+            </Button>
           </div>
         )}
       </div>

@@ -21,13 +21,23 @@ export interface StepKind {
 
 const { current, frequency, interval, share, temperature, time, period } = MEASURES;
 const CONDITION_HINT = 'Such as voltage < 3.2 V, soh < 85 % or cycle >= 100.';
-const condition = (key: string, label: string): Member => ({ key, label, input: 'value', required: true, hint: CONDITION_HINT });
+const condition = (key: string, label: string): Member => ({
+  key,
+  label,
+  input: 'value',
+  required: true,
+  hint: CONDITION_HINT,
+});
 const message = (key: string): Member => ({ key, label: 'Message', input: 'text', required: true });
 const when = (value: string, text: string) => (value ? text : '');
 
-const plain = (action: Action, label: string, colour: StepColour, text: string, about: string): StepKind => (
-  { action, label, colour, about, template: JSON.stringify(text) }
-);
+const plain = (action: Action, label: string, colour: StepColour, text: string, about: string): StepKind => ({
+  action,
+  label,
+  colour,
+  about,
+  template: JSON.stringify(text),
+});
 
 const checkpoint = (kind: string, label: string, about: string, members: Member[]): StepKind => ({
   label,
@@ -39,7 +49,9 @@ const checkpoint = (kind: string, label: string, about: string, members: Member[
   summary: (member) => `${label}${when(member('soc'), ` at ${member('soc')} SOC`)}`,
 });
 
-export const PLAIN_MEMBERS: Member[] = [{ key: 'pulse', label: 'A pulse of up to 30 s, within the cell’s pulse limits', input: 'flag' }];
+export const PLAIN_MEMBERS: Member[] = [
+  { key: 'pulse', label: 'A pulse of up to 30 s, within the cell’s pulse limits', input: 'flag' },
+];
 
 export const TEXT_KIND: StepKind = {
   label: 'Anything else, as text',
@@ -50,11 +62,35 @@ export const TEXT_KIND: StepKind = {
 
 /** In the order in which the daemon looks for an object's keyword: "until" is also an option of others. */
 export const STEP_KINDS: StepKind[] = [
-  plain('charge', 'Charge', 'charge', 'Charge at 0.5C to {cell.max_voltage} until C/20', 'Charges at a constant current or power.'),
-  plain('discharge', 'Discharge', 'discharge', 'Discharge at 1C until {cell.min_voltage}', 'Discharges at a constant current, power or resistance.'),
-  plain('hold', 'Hold a voltage', 'charge', 'Hold at {cell.max_voltage} until C/20', 'Keeps the voltage constant, within the cell’s current limits.'),
+  plain(
+    'charge',
+    'Charge',
+    'charge',
+    'Charge at 0.5C to {cell.max_voltage} until C/20',
+    'Charges at a constant current or power.',
+  ),
+  plain(
+    'discharge',
+    'Discharge',
+    'discharge',
+    'Discharge at 1C until {cell.min_voltage}',
+    'Discharges at a constant current, power or resistance.',
+  ),
+  plain(
+    'hold',
+    'Hold a voltage',
+    'charge',
+    'Hold at {cell.max_voltage} until C/20',
+    'Keeps the voltage constant, within the cell’s current limits.',
+  ),
   plain('rest', 'Rest', 'rest', 'Rest for 10 min', 'Switches the output off, and goes on recording.'),
-  plain('go', 'Go to a state of charge', 'charge', 'Go to 50 % SOC', 'Charges or discharges. If the state of charge is not known yet, it charges full first.'),
+  plain(
+    'go',
+    'Go to a state of charge',
+    'charge',
+    'Go to 50 % SOC',
+    'Charges or discharges. If the state of charge is not known yet, it charges full first.',
+  ),
   {
     label: 'Drive profile',
     about: 'Plays the power that a vehicle draws on a drive cycle, scaled to the cell.',
@@ -62,7 +98,13 @@ export const STEP_KINDS: StepKind[] = [
     keyword: ['profile'],
     template: '{"profile": "us06", "vehicle": "tesla-model-3", "until": "{cell.min_voltage}"}',
     members: [
-      { key: 'profile', label: 'Drive cycle', input: { names: 'profiles' }, required: true, hint: 'For a trace of your own, attach its file.' },
+      {
+        key: 'profile',
+        label: 'Drive cycle',
+        input: { names: 'profiles' },
+        required: true,
+        hint: 'For a trace of your own, attach its file.',
+      },
       { key: 'vehicle', label: 'Vehicle', input: { names: 'vehicles' } },
       { key: 'times', label: 'Times', input: 'value', hint: 'If empty: once, or until it ends otherwise.' },
       { key: 'duration', label: 'Duration', input: time },
@@ -70,42 +112,63 @@ export const STEP_KINDS: StepKind[] = [
       { key: 'lossless', label: 'No drivetrain losses', input: 'flag' },
       { key: 'until', label: 'Ends', input: 'ends' },
     ],
-    summary: (member) => [
-      `Drive ${member('profile') || 'a trace'}`,
-      when(member('vehicle'), ` in ${member('vehicle')}`),
-      when(member('times'), `, ${member('times')} ×`),
-      when(member('duration'), ` for ${member('duration')}`),
-      when(member('until'), ` until ${member('until')}`),
-    ].join(''),
+    summary: (member) =>
+      [
+        `Drive ${member('profile') || 'a trace'}`,
+        when(member('vehicle'), ` in ${member('vehicle')}`),
+        when(member('times'), `, ${member('times')} ×`),
+        when(member('duration'), ` for ${member('duration')}`),
+        when(member('until'), ` until ${member('until')}`),
+      ].join(''),
   },
-  checkpoint('capacity', 'Measure capacity', 'Charges full and discharges. Health estimates are scored against the result.', [
-    { key: 'charge_rate', label: 'Charge rate', input: current, hint: '0.5C if empty.' },
-    { key: 'discharge_rate', label: 'Discharge rate', input: current, hint: '0.5C if empty.' },
-    { key: 'cutoff', label: 'Full at a current of', input: current, hint: '0.02C if empty.' },
-    { key: 'rest', label: 'Rests', input: time, hint: '30 min if empty.' },
-    { key: 'recharge', label: 'Charge again afterwards', input: 'flag' },
-  ]),
+  checkpoint(
+    'capacity',
+    'Measure capacity',
+    'Charges full and discharges. Health estimates are scored against the result.',
+    [
+      { key: 'charge_rate', label: 'Charge rate', input: current, hint: '0.5C if empty.' },
+      { key: 'discharge_rate', label: 'Discharge rate', input: current, hint: '0.5C if empty.' },
+      { key: 'cutoff', label: 'Full at a current of', input: current, hint: '0.02C if empty.' },
+      { key: 'rest', label: 'Rests', input: time, hint: '30 min if empty.' },
+      { key: 'recharge', label: 'Charge again afterwards', input: 'flag' },
+    ],
+  ),
   checkpoint('resistance', 'Measure resistance', 'A discharge pulse and a charge pulse at each state of charge.', [
-    { key: 'soc', label: 'States of charge', input: 'values', hint: 'Such as 80 %, 50 %. If empty, where the cell is.' },
+    {
+      key: 'soc',
+      label: 'States of charge',
+      input: 'values',
+      hint: 'Such as 80 %, 50 %. If empty, where the cell is.',
+    },
     { key: 'pulse', label: 'Pulse length', input: period, hint: '10 s if empty.' },
     { key: 'discharge_rate', label: 'Discharge rate', input: current, hint: '1C if empty.' },
     { key: 'charge_rate', label: 'Charge rate', input: current, hint: '0.75C if empty.' },
     { key: 'rest', label: 'Rest before', input: time, hint: '30 min if empty.' },
   ]),
-  checkpoint('eis', 'Measure impedance', 'A spectrum by the channel’s EIS meter, or else by a sine through its cycler.', [
-    { key: 'from', label: 'From', input: frequency, hint: '10 kHz if empty.' },
-    { key: 'to', label: 'To', input: frequency, hint: '10 mHz if empty.' },
-    { key: 'soc', label: 'State of charge', input: share, hint: 'If empty, where the cell is.' },
-    { key: 'rest', label: 'Rest before', input: time },
-    { key: 'amplitude', label: 'Amplitude', input: current, hint: 'If empty, 0.03C by meter and 0.1C by cycler.' },
-    { key: 'points_per_decade', label: 'Points per decade', input: 'value', hint: '10 if empty.' },
-  ]),
-  checkpoint('ocv', 'Measure open-circuit voltage', 'From full to empty in steps, with the voltage after a rest at each.', [
-    { key: 'soc_step', label: 'Step in state of charge', input: share, hint: '10 % if empty.' },
-    { key: 'rate', label: 'Rate', input: current, hint: '0.5C if empty.' },
-    { key: 'rest', label: 'Rests', input: time, hint: '1 h if empty.' },
-    { key: 'both_directions', label: 'And back up again', input: 'flag' },
-  ]),
+  checkpoint(
+    'eis',
+    'Measure impedance',
+    'A spectrum by the channel’s EIS meter, or else by a sine through its cycler.',
+    [
+      { key: 'from', label: 'From', input: frequency, hint: '10 kHz if empty.' },
+      { key: 'to', label: 'To', input: frequency, hint: '10 mHz if empty.' },
+      { key: 'soc', label: 'State of charge', input: share, hint: 'If empty, where the cell is.' },
+      { key: 'rest', label: 'Rest before', input: time },
+      { key: 'amplitude', label: 'Amplitude', input: current, hint: 'If empty, 0.03C by meter and 0.1C by cycler.' },
+      { key: 'points_per_decade', label: 'Points per decade', input: 'value', hint: '10 if empty.' },
+    ],
+  ),
+  checkpoint(
+    'ocv',
+    'Measure open-circuit voltage',
+    'From full to empty in steps, with the voltage after a rest at each.',
+    [
+      { key: 'soc_step', label: 'Step in state of charge', input: share, hint: '10 % if empty.' },
+      { key: 'rate', label: 'Rate', input: current, hint: '0.5C if empty.' },
+      { key: 'rest', label: 'Rests', input: time, hint: '1 h if empty.' },
+      { key: 'both_directions', label: 'And back up again', input: 'flag' },
+    ],
+  ),
   {
     label: 'Chamber temperature',
     about: 'Waits for the chamber, then rests while the cell follows. The run keeps this temperature.',
@@ -116,10 +179,11 @@ export const STEP_KINDS: StepKind[] = [
       { key: 'temperature', label: 'Temperature', input: temperature, required: true },
       { key: 'soak', label: 'Soak for', input: time, hint: '30 min if empty.' },
     ],
-    summary: (member) => [
-      `Chamber to ${member('temperature').replace(/^-?[\d.]+$/, '$& °C')}`,
-      when(member('soak'), `, soak ${member('soak').replace(/^[\d.]+$/, '$& s')}`),
-    ].join(''),
+    summary: (member) =>
+      [
+        `Chamber to ${member('temperature').replace(/^-?[\d.]+$/, '$& °C')}`,
+        when(member('soak'), `, soak ${member('soak').replace(/^[\d.]+$/, '$& s')}`),
+      ].join(''),
   },
   {
     label: 'Repeat',
@@ -150,7 +214,13 @@ export const STEP_KINDS: StepKind[] = [
     template: '{"for": "test_rate", "in": ["0.5C", "1C"], "steps": []}',
     members: [
       { key: 'for', label: 'Name', input: 'text', required: true },
-      { key: 'in', label: 'Values', input: 'values', required: true, hint: 'With their units, and commas between them.' },
+      {
+        key: 'in',
+        label: 'Values',
+        input: 'values',
+        required: true,
+        hint: 'With their units, and commas between them.',
+      },
     ],
     summary: (member) => `For each ${member('for')} in ${member('in')}`,
   },
@@ -253,11 +323,16 @@ function sentenceOf(step: Value, text: string): string {
   if (step.kind === 'string') return step.text;
   const plainStep = readPlainStep(step);
   if (plainStep) return formatStep(plainStep);
-  const assignments = ['set', 'report'].flatMap((key) => find(step, [key])?.entries.map((entry) => (
-    `${key === 'set' ? 'Set' : 'Report'} ${entry.key} = ${written(entry.value)}`
-  )) ?? []);
-  return kindOf(step).summary?.((key) => written(find(step, [key])))
-    ?? (assignments.join('; ') || text.slice(step.start, Math.min(step.end, step.start + 200)));
+  const assignments = ['set', 'report'].flatMap(
+    (key) =>
+      find(step, [key])?.entries.map(
+        (entry) => `${key === 'set' ? 'Set' : 'Report'} ${entry.key} = ${written(entry.value)}`,
+      ) ?? [],
+  );
+  return (
+    kindOf(step).summary?.((key) => written(find(step, [key]))) ??
+    (assignments.join('; ') || text.slice(step.start, Math.min(step.end, step.start + 200)))
+  );
 }
 
 /** One line for the outline. `text` is the whole that `step` was parsed from. */

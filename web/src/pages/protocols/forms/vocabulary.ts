@@ -9,4 +9,9 @@ export interface Vocabulary {
   vehicles: string[];
 }
 
-export const VocabularyContext = createContext<Vocabulary>({ parameters: [], subroutines: [], profiles: [], vehicles: [] });
+export const VocabularyContext = createContext<Vocabulary>({
+  parameters: [],
+  subroutines: [],
+  profiles: [],
+  vehicles: [],
+});

@@ -25,11 +25,12 @@ export function diffLines(oldText: string, newText: string): DiffLine[] {
   const common = (i: number, j: number) => lengths[cell(i, j)] ?? 0;
   for (let i = oldEnd - 1; isSmall && i >= head; i -= 1) {
     for (let j = newEnd - 1; j >= head; j -= 1) {
-      lengths[cell(i, j)] = before[i] === after[j] ? common(i + 1, j + 1) + 1 : Math.max(common(i + 1, j), common(i, j + 1));
+      lengths[cell(i, j)] =
+        before[i] === after[j] ? common(i + 1, j + 1) + 1 : Math.max(common(i + 1, j), common(i, j + 1));
     }
   }
   const lines: DiffLine[] = [];
-  for (let [i, j] = [0, 0]; i < before.length || j < after.length;) {
+  for (let [i, j] = [0, 0]; i < before.length || j < after.length; ) {
     const differs = i >= head && (i < oldEnd || j < newEnd) && (i === oldEnd || j === newEnd || before[i] !== after[j]);
     const isRemoved = differs && i < oldEnd && (j === newEnd || common(i + 1, j) >= common(i, j + 1));
     if (isRemoved) lines.push({ change: 'removed', text: before[i] ?? '', line: i + 1 });

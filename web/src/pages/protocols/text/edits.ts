@@ -52,7 +52,7 @@ function withEntry(text: string, container: Value, index: number, { source, abov
     return spliced(text, [container.start + 1 + inner.length, close, filling]);
   }
   if (next) {
-    const at = isOnOwnLine ? next.commentStart ?? next.start : next.start;
+    const at = isOnOwnLine ? (next.commentStart ?? next.start) : next.start;
     return spliced(text, [at, at, `${!isOnOwnLine && gap !== ' ' ? newLine : ''}${body},${beside}${gap}`]);
   }
   const { end } = neighbour.value;
@@ -70,7 +70,7 @@ function withoutEntry(text: string, container: Value, index: number, takesAbove:
   const comma = entry.comma ?? container.entries[index - 1]?.comma;
   let [start, end] = [entry.start, entry.value.end];
   if (rest) {
-    const first = takesAbove ? entry.commentStart ?? entry.start : entry.start;
+    const first = takesAbove ? (entry.commentStart ?? entry.start) : entry.start;
     piece.above = outdented(text.slice(first, entry.start), indent);
     piece.beside = rest.comment;
     [start, end] = [lineStart(text, first), rest.end + 1];
@@ -141,6 +141,7 @@ export function setMember(text: string, keys: readonly string[], source: string 
   if (exists) return replace(text, keys, source);
   const member = `${JSON.stringify(key)}: ${source}`;
   if (parent?.kind !== 'object') return setMember(text, above, `{${member}}`);
-  const before = key === 'else' || key.startsWith('on_') ? -1 : Math.max(indexIn(parent, 'steps'), indexIn(parent, 'then'));
+  const before =
+    key === 'else' || key.startsWith('on_') ? -1 : Math.max(indexIn(parent, 'steps'), indexIn(parent, 'then'));
   return withEntry(text, parent, before < 0 ? parent.entries.length : before, { source: member });
 }

@@ -33,7 +33,7 @@ export function parseStep(text: string): PlainStep | undefined {
   const [verb, ...clauses] = clausesOf(body.trim());
   const action = ACTIONS.find((known) => known === verb?.[0]);
   if (!action || verb?.[1]) return undefined;
-  const take = (keyword: string) => (clauses[0]?.[0] === keyword ? clauses.shift()?.[1] ?? '' : '');
+  const take = (keyword: string) => (clauses[0]?.[0] === keyword ? (clauses.shift()?.[1] ?? '') : '');
   const step: PlainStep = { action, level: '', target: '', duration: '', ends: [], period: period.trim() };
   if (action === 'go') step.target = take('to').replace(/\s*\bsoc$/i, '');
   if (action !== 'rest') step.level = take('at');
@@ -82,5 +82,8 @@ export function readPlainStep(value: Value | undefined): PlainStep | undefined {
 export function writePlainStep(source: string, step: PlainStep): string {
   const string = JSON.stringify(formatStep(step));
   if (parse(source)?.kind !== 'object') return replace(source, [], string);
-  return ['duration', 'until'].reduce((text, key) => setMember(text, [key], undefined), replace(source, ['step'], string));
+  return ['duration', 'until'].reduce(
+    (text, key) => setMember(text, [key], undefined),
+    replace(source, ['step'], string),
+  );
 }

@@ -13,7 +13,10 @@ export const MEASURES = {
   charging: { units: ['C', 'A', 'mA', 'W'], named: { 'cell.max_charge': 'Cell’s limit' } },
   load: { units: ['C', 'A', 'mA', 'W', 'Ohm'], named: { 'cell.max_discharge': 'Cell’s limit' } },
   current: { units: ['C', 'A', 'mA'] },
-  voltage: { units: ['V', 'mV'], named: { 'cell.max_voltage': 'Cell’s maximum', 'cell.min_voltage': 'Cell’s minimum' } },
+  voltage: {
+    units: ['V', 'mV'],
+    named: { 'cell.max_voltage': 'Cell’s maximum', 'cell.min_voltage': 'Cell’s minimum' },
+  },
   time: { units: ['min', 's', 'h', 'days'], bareUnit: 's' },
   period: { units: ['s', 'ms', 'min', 'h'], bareUnit: 's' },
   charge: { units: ['Ah', 'mAh'] },
@@ -36,8 +39,13 @@ export interface Quantity {
 }
 
 const SPELLINGS: [RegExp, string][] = [
-  [/^(m|mins?|minutes?)$/, 'min'], [/^(secs?|seconds?)$/, 's'], [/^(hrs?|hours?)$/, 'h'], [/^(d|day)$/, 'days'],
-  [/^degc$/, '°c'], [/^(ohms|ω)$/, 'ohm'], [/^cycle$/, 'cycles'],
+  [/^(m|mins?|minutes?)$/, 'min'],
+  [/^(secs?|seconds?)$/, 's'],
+  [/^(hrs?|hours?)$/, 'h'],
+  [/^(d|day)$/, 'days'],
+  [/^degc$/, '°c'],
+  [/^(ohms|ω)$/, 'ohm'],
+  [/^cycle$/, 'cycles'],
 ];
 
 function folded(unit: string): string {
@@ -46,11 +54,15 @@ function folded(unit: string): string {
 }
 
 export function splitQuantity(text: string, measure: Measure): Quantity {
-  const bare = text.trim().replace(/^\{([^{}]*)\}$/, '$1').trim();
+  const bare = text
+    .trim()
+    .replace(/^\{([^{}]*)\}$/, '$1')
+    .trim();
   if (bare === '') return { amount: '', choice: measure.units[0] };
   if (Object.hasOwn(measure.named ?? {}, bare)) return { amount: '', choice: `{${bare}}` };
   const divisor = Number(/^C\s*\/\s*([\d.]+)$/i.exec(bare)?.[1]);
-  if (divisor > 0 && measure.units.includes('C')) return { amount: `${Number((1 / divisor).toPrecision(4))}`, choice: 'C' };
+  if (divisor > 0 && measure.units.includes('C'))
+    return { amount: `${Number((1 / divisor).toPrecision(4))}`, choice: 'C' };
   const [, amount = '', unit = ''] = /^(-?[\d.,]+)\s*(.*)$/.exec(bare) ?? [];
   const choice = unit === '' ? measure.bareUnit : measure.units.find((known) => folded(known) === folded(unit));
   return amount !== '' && choice !== undefined ? { amount, choice } : { amount: bare, choice: FORMULA };
