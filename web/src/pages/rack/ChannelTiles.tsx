@@ -1,5 +1,5 @@
 import { useState } from 'preact/hooks';
-import type { Channel, Status } from '../../api/types';
+import type { Channel, Reading, Status } from '../../api/types';
 import { STATE_LOOKS } from '../../components/Badge';
 import { Button } from '../../components/Button';
 import { Icon } from '../../components/Icon';
@@ -28,6 +28,11 @@ function moveByKey(event: KeyboardEvent & { currentTarget: HTMLElement }) {
   tiles[target]?.click();
 }
 
+/** With fewer decimals for a pack's larger figures, so that they fit. */
+function fitted(value: Reading, digits: number, unit: string): string {
+  return withUnit(value, Math.max(0, digits - String(Math.floor(Math.abs(value ?? 0))).length), unit);
+}
+
 function TileFace({ channel, status }: { channel: Channel; status: Status }) {
   const { name, sample, progress_pct, warnings } = channel;
   const state = shownState(channel);
@@ -51,7 +56,7 @@ function TileFace({ channel, status }: { channel: Channel; status: Status }) {
       <span class={`tile-values ${isOld ? 'old' : ''}`}>
         {sample ? (
           <>
-            <span>{withUnit(sample.voltage_v, 2, 'V')}</span> <span>{withUnit(sample.current_a, 1, 'A')}</span>
+            <span>{fitted(sample.voltage_v, 3, 'V')}</span> <span>{fitted(sample.current_a, 2, 'A')}</span>
           </>
         ) : (
           state
