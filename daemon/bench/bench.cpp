@@ -231,7 +231,7 @@ void Bench::emergency_stop(const Done& done, const std::string& asker) {
   const auto remaining = std::make_shared<std::atomic<size_t>>(rack_.channels().size());
   for (Channel& channel : rack_.channels()) {
     channel.post({.kind = Command::Kind::trip,
-                  .fault = {"emergency_stop", asker + " pressed the emergency stop", true},
+                  .fault = {kEmergencyStop, asker + " pressed the emergency stop", true},
                   .done = [remaining, done](const std::string&) {
                     if (--*remaining == 0 && done) done({});
                   }});

@@ -73,7 +73,7 @@ std::string Channel::obey(Command& command) {
   if (command.kind == Kind::clear_fault) return clear_fault(command.asker);
   if (command.kind == Kind::trip) {
     // A fault of the chamber or of a neighbour is no concern of a channel with no run under way.
-    if (command.fault.code == "emergency_stop" || (current() != nullptr && current()->started)) {
+    if (command.fault.code == kEmergencyStop || (current() != nullptr && current()->started)) {
       switch_off_between_samples();
       trip(command.fault);
     }

@@ -92,8 +92,11 @@ void Channel::trip(Fault fault) {
   }
   if (escalates && wiring_.chamber != nullptr) {
     wiring_.chamber->stop(name());
-    wiring_.chamber->stop_all_channels(
-        {"neighbour_fault", fmt::format("{}, in the same chamber: {}", name(), fault.message)});
+    // An emergency stop comes to each channel by itself, and must be the cause that each records.
+    if (fault.code != kEmergencyStop) {
+      wiring_.chamber->stop_all_channels(
+          {"neighbour_fault", fmt::format("{}, in the same chamber: {}", name(), fault.message)});
+    }
   }
   own_records_.urgent = state_changed_ = true;
   if (fault_) {

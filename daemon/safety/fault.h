@@ -13,6 +13,8 @@ struct Fault {
   double utc_s = 0;
 };
 
+inline constexpr const char* kEmergencyStop = "emergency_stop";
+
 using Verdict = std::optional<Fault>;
 
 }  // namespace cellbench

@@ -199,6 +199,14 @@ def test_alerts_wait_on_disk_until_they_are_taken(supply, receivers, serve):
     assert "protocol_alert" in hook.mails[0]["Subject"] and not hook.mails[0]["Bcc"] and not hook.mails[0]["X-Odd"]
 
 
+def test_an_emergency_stop_is_the_one_cause_on_channels_that_share_a_chamber(serve):
+    daemon = serve()
+    for run in [daemon.run(LONG_CHARGE, channel) for channel in ("ch1", "ch2", "ch3", "ch4")]:
+        daemon.wait_for_state(run, "running")
+    assert [channel["fault"]["code"] for channel in daemon.post("/emergency-stop")] == ["emergency_stop"] * 4
+    assert [event["kind"] for event in daemon.get("/events?severity=alarm")] == ["fault"] * 4
+
+
 def test_an_admin_chooses_who_is_mailed_and_tries_it(supply, receivers, serve):
     hook, alerts = receivers
     daemon = serve(rack_of(supply, alerts={**alerts, "webhook": alerts["webhook"] + "/s3cret"}))
