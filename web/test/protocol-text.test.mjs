@@ -205,6 +205,12 @@ describe('plain steps', () => {
     );
   });
 
+  it('knows when that would lose a comment', () => {
+    assert.ok(editor.hasCommentedEnds('{"step": "Rest", "until": [/* why */ "> 45 °C"]}'));
+    assert.ok(editor.hasCommentedEnds('{"step": "Rest",\n"duration": 36 // why\n}'));
+    assert.ok(!editor.hasCommentedEnds('{/* why */ "step": "Rest", "duration": 36}'));
+  });
+
   it('splits a quantity, and takes the rest for a formula', () => {
     const {
       joinQuantity,

@@ -132,6 +132,23 @@ suite('protocols', startServe, ({ scenario, open }) => {
     assert.equal(await page.locator('main img').count(), 0);
   });
 
+  scenario('the offered cycle is changed to a constant current, saved and taken to a new run', {}, async (page) => {
+    await open(page, '#/protocols/new');
+    await button(page, 'Start with a charge and discharge cycle').click();
+    await page.getByRole('button', { name: /^Charge at 0.5C/ }).click();
+    await choose(dialog(page), 'Then hold at: unit', 'None');
+    await choose(dialog(page), 'End 1 signal', 'Voltage');
+    await field(dialog(page), 'End 1 value').fill('4,1');
+    await submit(page, 'Apply');
+    await step(page, 'Charge at 0.5C until 4,1 V').waitFor();
+    await verdict(page, 'No problems');
+    await button(page, 'Save and dry-run').click();
+    await submit(page, 'Save');
+    await page.waitForURL(/#\/new\?protocol=\d+&version=1/);
+    await page.goBack();
+    await step(page, 'Repeat 10 times').waitFor();
+  });
+
   scenario('every kind of step starts out right', {}, async (page, daemon) => {
     await openStored(page, daemon, COMMENTED.replace('"steps"', '"subroutines": {"pause": ["Rest for 1 s"]}, "steps"'));
     await button(page, 'Add a step inside').click();
@@ -156,7 +173,7 @@ suite('protocols', startServe, ({ scenario, open }) => {
     await holds(page, changed.replace(rest, '').replace('4.2 V",\n', `4.2 V",\n${rest.replaceAll('    ', '      ')}`));
     await button(step(page, 'Discharge at 1C until 2.5 V'), 'Put it in a repeat').click();
     await submit(page, 'Apply');
-    await button(step(page, 'Repeat 2 ×'), 'Delete').click();
+    await button(step(page, 'Repeat 2 times'), 'Delete').click();
     assert.doesNotMatch(await editor(page).inputValue(), /Discharge/);
     for (let undos = 0; undos < 4; undos += 1) await editor(page).press('Control+z');
     await holds(page, changed);

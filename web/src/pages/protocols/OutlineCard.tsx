@@ -74,7 +74,13 @@ export function OutlineCard({ content, root, editing, findings, readOnly, onShow
     </>
   );
   return (
-    <Card title="Steps" padded tools={!readOnly && <span class="muted small">Choose a step to change it.</span>}>
+    <Card
+      title="Steps"
+      padded
+      tools={
+        !readOnly && Boolean(main?.list.entries.length) && <span class="muted small">Choose a step to change it.</span>
+      }
+    >
       <div ref={element} class="outline">
         {!main && (
           <Empty title="There is no list of steps">

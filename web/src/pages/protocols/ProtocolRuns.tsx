@@ -30,7 +30,7 @@ export function ProtocolRuns({ id }: { id: number }) {
                   <th>Run</th>
                   <th>State</th>
                   <th>Version</th>
-                  <th>Channel</th>
+                  <th class="wide-only">Channel</th>
                   <th class="wide-only">Created (UTC)</th>
                 </tr>
               </thead>
@@ -50,7 +50,7 @@ export function ProtocolRuns({ id }: { id: number }) {
                         Version {run.version}
                       </a>
                     </td>
-                    <td>{run.channel}</td>
+                    <td class="wide-only">{run.channel}</td>
                     <td class="muted time wide-only">{utc(run.created_utc_s)}</td>
                   </tr>
                 ))}

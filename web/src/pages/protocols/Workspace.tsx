@@ -58,16 +58,15 @@ export function Workspace({ id, query, newest, onChanged }: Props) {
   const [saving, setSaving] = useState<'and stay' | 'and start'>();
   const archive = useAction();
 
-  const hasDraft = draft !== undefined;
   useEffect(() => {
     const saveOnShortcut = (event: KeyboardEvent) => {
       if (!(event.ctrlKey || event.metaKey) || event.key !== 's') return;
       event.preventDefault();
-      if (hasDraft && !document.querySelector('dialog[open]')) setSaving('and stay');
+      if (drafts.value[id] && !document.querySelector('dialog[open]')) setSaving('and stay');
     };
     addEventListener('keydown', saveOnShortcut);
     return () => removeEventListener('keydown', saveOnShortcut);
-  }, [hasDraft]);
+  }, [id]);
 
   const show = (protocol: LibraryProtocol) => {
     toast(`Saved version ${protocol.version} of ${protocol.name}.`);
@@ -162,9 +161,11 @@ export function Workspace({ id, query, newest, onChanged }: Props) {
       )}
       {draft && newest && draft.basedOn !== newest.version && (
         <Notice tone="warning">
-          {newest.author} has saved{' '}
-          <a href={href('protocols', id, { version: newest.version })}>version {newest.version}</a> since you began.
-          Your changes are still here: Save shows the differences, and asks what to do.
+          <p>
+            {newest.author} has saved{' '}
+            <a href={href('protocols', id, { version: newest.version })}>version {newest.version}</a> since you began.
+            Your changes are still here: Save shows the differences, and asks what to do.
+          </p>
         </Notice>
       )}
       {newest ? (

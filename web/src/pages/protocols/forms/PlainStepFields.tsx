@@ -34,7 +34,7 @@ export function PlainStepFields({ source, onChange }: { source: string; onChange
             />
             <QuantityField
               label="Then hold at"
-              hint="CC-CV: the current falls from here on. Leave it empty for a constant rate."
+              hint="CC-CV: the current then tapers. Without it, the rate stays constant."
               measure={MEASURES.voltage}
               {...part('target')}
             />

@@ -51,8 +51,11 @@ export function QuantityField({ label, hideLabel, hint, required, measure, value
             id={isNamed ? wiring.id : undefined}
             aria-label={`${label}: unit`}
             value={quantity.choice}
-            onChange={(event) => change({ choice: event.currentTarget.value })}
+            onChange={({ currentTarget: { value: choice } }) =>
+              change(choice ? { choice } : splitQuantity('', measure))
+            }
           >
+            {isNamed && !required && <option value="">None</option>}
             {measure.units.map((unit) => (
               <option key={unit} value={unit}>
                 {unit}

@@ -4,6 +4,7 @@ import { SelectField, TextField } from '../../../components/Field';
 import type { Content } from '../drafts';
 import { blocksOf } from '../text/blocks';
 import { insert, replace, setMember } from '../text/edits';
+import { hasCommentedEnds } from '../text/plainStep';
 import { parse, type Path, pathText } from '../text/syntax';
 import { type Finding, isWithin } from '../useCheck';
 import { EditDialog } from './EditDialog';
@@ -42,7 +43,7 @@ interface Props {
 export function StepDialog({ edit, content, onApply, onClose }: Props) {
   const isNew = edit.source === undefined;
   const [source, setSource] = useState(edit.source ?? STEP_KINDS[0]?.template ?? '');
-  const [kind, setKind] = useState(() => kindOf(parse(source)));
+  const [kind, setKind] = useState(() => (hasCommentedEnds(source) ? TEXT_KIND : kindOf(parse(source))));
   const step = parse(source);
   // Another kind must not drop the steps inside this one.
   const blocks = isNew ? 0 : blocksOf(step).filter(({ list }) => list.entries.length > 0).length;

@@ -29,6 +29,8 @@ const condition = (key: string, label: string): Member => ({
   hint: CONDITION_HINT,
 });
 const message = (key: string): Member => ({ key, label: 'Message', input: 'text', required: true });
+/** A name stands in braces, as it does in a plain step. */
+const marked = (value: string) => value.replace(/^[a-z_]\w*$/i, '{$&}');
 const when = (value: string, text: string) => (value ? text : '');
 
 const plain = (action: Action, label: string, colour: StepColour, text: string, about: string): StepKind => ({
@@ -116,7 +118,7 @@ export const STEP_KINDS: StepKind[] = [
       [
         `Drive ${member('profile') || 'a trace'}`,
         when(member('vehicle'), ` in ${member('vehicle')}`),
-        when(member('times'), `, ${member('times')} ×`),
+        when(member('times'), `, ${marked(member('times'))} times`),
         when(member('duration'), ` for ${member('duration')}`),
         when(member('until'), ` until ${member('until')}`),
       ].join(''),
@@ -181,7 +183,7 @@ export const STEP_KINDS: StepKind[] = [
     ],
     summary: (member) =>
       [
-        `Chamber to ${member('temperature').replace(/^-?[\d.]+$/, '$& °C')}`,
+        `Chamber to ${marked(member('temperature')).replace(/^-?[\d.]+$/, '$& °C')}`,
         when(member('soak'), `, soak ${member('soak').replace(/^[\d.]+$/, '$& s')}`),
       ].join(''),
   },
@@ -195,7 +197,8 @@ export const STEP_KINDS: StepKind[] = [
       { key: 'repeat', label: 'Times', input: 'value', required: true, hint: 'A number, or the name of a parameter.' },
       { ...condition('until', 'Or until'), required: false },
     ],
-    summary: (member) => `Repeat ${member('repeat')} ×${when(member('until'), `, or until ${member('until')}`)}`,
+    summary: (member) =>
+      `Repeat ${marked(member('repeat'))} times${when(member('until'), `, or until ${member('until')}`)}`,
   },
   {
     label: 'Repeat while',
@@ -243,7 +246,7 @@ export const STEP_KINDS: StepKind[] = [
       { key: 'every', label: 'Every', input: interval, required: true },
       { key: 'at_start', label: 'Also the first time', input: 'flag' },
     ],
-    summary: (member) => `Every ${member('every').replace(/^\d+$/, '$& cycles')}`,
+    summary: (member) => `Every ${marked(member('every')).replace(/^\d+$/, '$& cycles')}`,
   },
   {
     label: 'Call a subroutine',

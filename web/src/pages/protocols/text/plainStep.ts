@@ -78,6 +78,13 @@ export function readPlainStep(value: Value | undefined): PlainStep | undefined {
   return step;
 }
 
+/** Whether writing it would lose a comment that stands with its "duration" or "until". */
+export function hasCommentedEnds(source: string): boolean {
+  const step = readPlainStep(parse(source));
+  const marks = (text: string) => text.split(/\/[/*]/).length;
+  return step !== undefined && marks(writePlainStep(source, step)) < marks(source);
+}
+
 /** An object keeps its other keys, and its ends move into its string. */
 export function writePlainStep(source: string, step: PlainStep): string {
   const string = JSON.stringify(formatStep(step));
