@@ -15,6 +15,8 @@ constexpr double kShortestLegPct = 20;
 /// Below the first, a correction is within the peak's own error. Above the second, something else is wrong.
 constexpr double kLeastCorrectionPct = 2;
 constexpr double kLargestCorrectionPct = 15;
+/// Curves take room. Outside checkpoints, only a reliable peak keeps them, and only once in so many cycles.
+constexpr int64_t kCyclesBetweenCurves = 10;
 constexpr int64_t kStepsBetweenSaves = 256;
 
 std::string key_of(int64_t run_id) { return "diagnosis/" + std::to_string(run_id); }
@@ -130,7 +132,8 @@ void RunDiagnosis::end_leg() {
   if (is_lfp_ && leg->first.checkpoint == 0 && size_pct >= least_pct && size_pct <= kLargestCorrectionPct) {
     correction_ = {result.soc_correction_pct, leg->first.start_s};
   }
-  if (leg->first.checkpoint == 0) result.curves = {};
+  const bool is_specimen = result.reliable && leg->first.cycle % kCyclesBetweenCurves == 1;
+  if (leg->first.checkpoint == 0 && !is_specimen) result.curves = {};
   legs_.push_back({leg->first, std::move(result)});
 }
 

@@ -43,7 +43,8 @@ Json peaks(Database& database, int64_t id, const Call& call) {
   static constexpr Listing kPeaks = {
       "step",
       "step, cycle, nullif(checkpoint, 0) AS checkpoint, start_s, peak_soc_pct, json_extract(result, '$.from_soc_pct') "
-      "AS from_soc_pct, json_extract(result, '$.to_soc_pct') AS to_soc_pct FROM dva"};
+      "AS from_soc_pct, json_extract(result, '$.to_soc_pct') AS to_soc_pct, json_extract(result, '$.curves') != '{}' "
+      "AS 'has_curves:bool' FROM dva"};
   return list_rows(database, kPeaks, "run_id = ?1", std::to_string(id), call.page());
 }
 

@@ -148,7 +148,8 @@ void add_dva(const ReportedRun& run, HtmlPage& page) {
   for_each_row(run.database, "dva", run.row.id, [&](const Json& leg) {
     const Json& result = leg["result"];
     ++count;
-    if (result["curves"].contains("circuit_corrected") || result["curves"].contains("bin_averaged"))
+    const bool has_slope = result["curves"].contains("circuit_corrected") || result["curves"].contains("bin_averaged");
+    if (has_slope && !leg["checkpoint"].is_null())
       (result["to_soc_pct"] < result["from_soc_pct"] ? discharges : charges).push_back(leg["step"]);
     if (!result["reliable"].get<bool>()) last_reasons[leg["checkpoint"].is_null()] = result["reason"];
     add_point(leg["checkpoint"].is_null() ? peaks : checkpoint_peaks, age.of(leg["cycle"], leg["start_s"]),

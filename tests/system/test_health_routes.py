@@ -117,6 +117,7 @@ def test_loads_and_peaks_index_the_long_lists(daemon):
     assert len(legs) > 12
     for peak, leg in zip(daemon.get("/runs/1/dva/peaks"), legs, strict=True):
         result = leg.pop("result")
+        assert peak.pop("has_curves") == bool(result["curves"])
         assert peak == pytest.approx({**leg, **{key: result[key] for key in ("from_soc_pct", "to_soc_pct")}})
 
 

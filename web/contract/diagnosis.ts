@@ -128,7 +128,7 @@ export interface DvaResult {
   capacity_uncertainty_ah: Reading;
   from_soc_pct: Reading;
   to_soc_pct: Reading;
-  /** A run keeps them only for its checkpoints. Voltages are of one cell. */
+  /** A run keeps them for its checkpoints, and for a reliable peak in every tenth cycle. Voltages are of one cell. */
   curves: {
     circuit_corrected?: SlopeCurve;
     bin_averaged?: SlopeCurve;
@@ -150,6 +150,7 @@ export interface DvaLeg {
 }
 
 export interface DvaPeak extends DvaLeg {
+  has_curves: boolean;
   from_soc_pct: Reading;
   to_soc_pct: Reading;
 }

@@ -113,6 +113,7 @@ suite('health on the demo rack', () => startDemo({ speed: 1 }), ({ scenario, ope
   scenario("gives the verdict on a discharge's peak", { at: '#/health/4?tab=dva' }, async (page, demo) => {
     const panel = region(page, 'Differential voltage analysis');
     await plotOf(panel, 'dV/dSOC (mV/%) against SOC (%)').waitFor();
+    await panel.getByText('Reliable peak at').waitFor();
     await checkLooks(page, 'health-dva');
     const legs = await demo.api('/runs/4/dva');
     for (const { step, result } of [legs[0], legs.find(({ cycle }) => cycle === 2)]) {

@@ -29,7 +29,7 @@ function ChosenLeg({ id, step }: { id: number; step: number }) {
   return (
     <>
       <DvaView result={leg.result} />
-      {Object.keys(leg.result.curves).length === 0 && <Empty title="No curve">To save space, it is kept only for checkpoints.</Empty>}
+      {Object.keys(leg.result.curves).length === 0 && <Empty title="No curve">To save space, it is kept only for checkpoints, and for a reliable peak in every tenth cycle.</Empty>}
     </>
   );
 }
@@ -61,8 +61,8 @@ export function Dva({ id }: { id: number }) {
   const source = usePoll(load, LONG_LIST_PERIOD_MS);
   const [wanted, setWanted] = useState<number>();
   const peaks = source.data ?? [];
-  const shown = peaks.find(({ step }) => step === wanted) ?? peaks.find((peak) => kindOf(peak) === 'Checkpoint discharge') ?? peaks[0];
-  const options = peaks.map((peak) => ({ value: peak.step, label: `Cycle ${peak.cycle}: ${kindOf(peak).toLowerCase()}` }));
+  const shown = peaks.find(({ step }) => step === wanted) ?? peaks.find((peak) => peak.has_curves && peak.peak_soc_pct !== null) ?? peaks.find((peak) => kindOf(peak) === 'Checkpoint discharge') ?? peaks[0];
+  const options = peaks.map((peak) => ({ value: peak.step, label: `Cycle ${peak.cycle}: ${kindOf(peak).toLowerCase()}${peak.has_curves ? ', with curve' : ''}` }));
   const tools = shown && <SelectField hideLabel label="Charge or discharge" options={options} value={shown.step} onChange={setWanted} />;
   return (
     <div class={shown ? 'columns' : undefined}>
