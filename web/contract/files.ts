@@ -76,7 +76,10 @@ export interface WaveletEnergies {
 
 export interface SeriesAnalysis {
   /** Minima and maxima in at most 1,000 equal stretches of time. */
-  preview: { time_s: number[] } & Record<'voltage_v' | 'current_a' | 'temperature_c', { min: Reading[]; max: Reading[] }>;
+  preview: { time_s: number[] } & Record<
+    'voltage_v' | 'current_a' | 'temperature_c',
+    { min: Reading[]; max: Reading[] }
+  >;
   dwt: Finding<WaveletEnergies>;
   /** The 14 indicators of the voltage at 1 Hz, by name. */
   indicators: Finding<Record<string, Reading>>;
@@ -119,7 +122,11 @@ export interface FileRoutes {
   /** What a file is, and what reading it assumes. */
   'POST /files/describe': { query: SeriesSettings & SpectrumSettings; upload: true; reply: FileDescription };
   /** What the estimators make of a file. Nothing is stored. */
-  'POST /files/analyse': { query: SeriesSettings & SpectrumSettings & AnalysisSettings; upload: true; reply: FileAnalysis };
+  'POST /files/analyse': {
+    query: SeriesSettings & SpectrumSettings & AnalysisSettings;
+    upload: true;
+    reply: FileAnalysis;
+  };
   /** A file as BDF CSV. */
   'POST /files/convert': { query: SeriesSettings & SpectrumSettings; upload: true; download: 'text/csv' };
   /** Attach spectra that were measured elsewhere, as EIS checkpoints. */

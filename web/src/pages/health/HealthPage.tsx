@@ -17,7 +17,10 @@ export function HealthPage({ query }: PageProps) {
   const tab = chosen(TABS, query.get('tab'));
   return (
     <>
-      <PageHeader title="Health" summary="State of health (SOH) is the capacity that a cell still has, in percent of its rating." />
+      <PageHeader
+        title="Health"
+        summary="State of health (SOH) is the capacity that a cell still has, in percent of its rating."
+      />
       <Tabs label="Health" options={TABS} value={tab} onChange={(value) => setQuery({ tab: value })}>
         {tab === 'cells' && <AllRuns query={query} />}
         {tab === 'models' && <Models />}

@@ -39,15 +39,24 @@ export function RunHealthPage({ id = '', query }: PageProps) {
   }
   const tab = chosen(TABS, query.get('tab'));
   const facts = [
-    `Run ${run.id}`, run.cell_id, run.cell, `rated ${significant(run.rated_ah, 4)} Ah`,
-    count(run.cycles, 'cycle'), duration(run.duration_s),
+    `Run ${run.id}`,
+    run.cell_id,
+    run.cell,
+    `rated ${significant(run.rated_ah, 4)} Ah`,
+    count(run.cycles, 'cycle'),
+    duration(run.duration_s),
   ];
   return (
     <>
       <PageHeader
         title={run.name || `Run ${run.id}`}
         parent={PARENT}
-        badges={<><StateBadge state={run.state} /><SourceTag source={run.source} /></>}
+        badges={
+          <>
+            <StateBadge state={run.state} />
+            <SourceTag source={run.source} />
+          </>
+        }
         summary={facts.filter(Boolean).join(' · ')}
       >
         <LinkButton href={runHref(run.id)}>Open the run</LinkButton>
@@ -55,7 +64,12 @@ export function RunHealthPage({ id = '', query }: PageProps) {
       </PageHeader>
       <Tabs label="Health of the run" options={TABS} value={tab} onChange={(value) => setQuery({ tab: value })}>
         {tab === 'capacity' && <Capacity id={run.id} query={query} />}
-        {tab === 'impedance' && <><LabImpedance id={run.id} /><OnlineImpedance id={run.id} /></>}
+        {tab === 'impedance' && (
+          <>
+            <LabImpedance id={run.id} />
+            <OnlineImpedance id={run.id} />
+          </>
+        )}
         {tab === 'dva' && <Dva id={run.id} />}
         {tab === 'checkpoints' && <Checkpoints id={run.id} />}
       </Tabs>

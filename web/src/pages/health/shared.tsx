@@ -25,5 +25,11 @@ export const spoken = (note: string) => sentence(note.replace(/([^.])$/, '$1.'))
 export const Lead = ({ children }: { children: ComponentChildren }) => <p class="health-lead">{children}</p>;
 
 export const NumberHeadings = ({ of }: { of: string[] }) => (
-  <>{of.map((heading) => <th key={heading} class="number">{heading}</th>)}</>
+  <>
+    {of.map((heading) => (
+      <th key={heading} class="number">
+        {heading}
+      </th>
+    ))}
+  </>
 );

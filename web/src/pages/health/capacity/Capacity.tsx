@@ -15,14 +15,17 @@ import { Ranking } from './Ranking';
 
 export function Capacity({ id, query }: { id: number; query: URLSearchParams }) {
   const { end_of_life_pct, of } = endOfLifeFrom(query);
-  const load = useCallback(async (signal: AbortSignal) => {
-    const [outlook, fade, validation] = await Promise.all([
-      request('GET /runs/{id}/health', { id, query: { end_of_life_pct, of }, signal }),
-      request('GET /runs/{id}/fade', { id, signal }),
-      request('GET /runs/{id}/validation', { id, signal }),
-    ]);
-    return { outlook, fade, validation };
-  }, [id, end_of_life_pct, of]);
+  const load = useCallback(
+    async (signal: AbortSignal) => {
+      const [outlook, fade, validation] = await Promise.all([
+        request('GET /runs/{id}/health', { id, query: { end_of_life_pct, of }, signal }),
+        request('GET /runs/{id}/fade', { id, signal }),
+        request('GET /runs/{id}/validation', { id, signal }),
+      ]);
+      return { outlook, fade, validation };
+    },
+    [id, end_of_life_pct, of],
+  );
   const health = usePoll(load, HEALTH_PERIOD_MS);
   const age = chosen(AGES, query.get('by'));
   const ages = <Segmented label="Plot against" options={AGES} value={age} onChange={(by) => setQuery({ by })} />;
@@ -38,8 +41,12 @@ export function Capacity({ id, query }: { id: number; query: URLSearchParams }) 
           )}
         </Panel>
         <Ranking source={{ ...health, data: health.data?.validation }} />
-        <Panel title="Estimators" source={health}>{({ outlook }) => <EstimatorTable outlook={outlook} />}</Panel>
-        <Panel title="Remaining life" source={health}>{({ outlook, fade }) => <LifePlot outlook={outlook} fade={fade} />}</Panel>
+        <Panel title="Estimators" source={health}>
+          {({ outlook }) => <EstimatorTable outlook={outlook} />}
+        </Panel>
+        <Panel title="Remaining life" source={health}>
+          {({ outlook, fade }) => <LifePlot outlook={outlook} fade={fade} />}
+        </Panel>
       </div>
     </>
   );

@@ -19,8 +19,14 @@ function tracesOf({ estimators, measured, flagged }: Fade, age: Age, only: strin
   const shown = Object.entries(estimators).filter(([name]) => !only || name === only);
   shown.sort(([a], [b]) => Number(a === FUSED) - Number(b === FUSED));
   return [
-    ...shown.map(([name, { points }]) => (
-      fadeTrace(points, age, { label: nameOf(name), colour: colourOf(name), banded: name === (only || FUSED), intervalMayClip: !only }))),
+    ...shown.map(([name, { points }]) =>
+      fadeTrace(points, age, {
+        label: nameOf(name),
+        colour: colourOf(name),
+        banded: name === (only || FUSED),
+        intervalMayClip: !only,
+      }),
+    ),
     fadeTrace(flagged.points, age, { label: 'Flagged measurement', colour: 'warning', mark: 'ring' }),
     fadeTrace(measured.points, age, { label: 'Measured', colour: 'text', mark: 'point' }),
   ].filter(({ x }) => x.length > 0);
@@ -42,13 +48,17 @@ export function FadePlot({ fade, age, only: wanted, onSingleOut }: Props) {
   return (
     <>
       <Lead>
-        Dots are measured capacities, and lines are estimates made without measuring: a good line runs into the next dot.
-        The band is the 90 % interval of {only && only !== FUSED ? only : 'the fused estimate'}.
-        {!only && ' Single out an estimator to see all of its own.'}
+        {names.length === 0
+          ? 'Dots are measured capacities. No estimator has given a figure yet; their table says why.'
+          : 'Dots are measured capacities, and lines are estimates made without measuring: a good line runs into the next dot. ' +
+            `The band is the 90 % interval of ${only && only !== FUSED ? only : 'the fused estimate'}.`}
+        {names.length > 0 && !only && ' Single out an estimator to see all of its interval.'}
         {thinned && ' Long lines are thinned, and keep their peaks and dips.'}
       </Lead>
       <div class="health-controls">
-        {names.length > 0 && <Segmented label="Single out an estimator" options={options} value={only} onChange={onSingleOut} />}
+        {names.length > 0 && (
+          <Segmented label="Single out an estimator" options={options} value={only} onChange={onSingleOut} />
+        )}
       </div>
       <div class="health-plot">
         <XYPlot label="State of health" x={AGE_AXES[age]} y={SOH_AXIS} traces={traces} height_px={340} legend />

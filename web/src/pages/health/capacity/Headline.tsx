@@ -1,7 +1,7 @@
 import type { Outlook, Remaining } from '../../../../contract/health';
 import { Empty } from '../../../components/Notice';
 import { Readout } from '../../../components/Readings';
-import { count, fixed, sentence, significant } from '../../../format';
+import { fixed, sentence, significant } from '../../../format';
 import { interval } from '../shared';
 
 export function lifeDetail({ value, low, high, note }: Remaining): string {
@@ -29,7 +29,13 @@ export function Headline({ outlook }: { outlook: Outlook }) {
           unit="% of rated"
           detail={measured ? 'By the last checkpoint' : `90 % interval: ${interval(now.low_pct, now.high_pct, 1)}`}
         />
-        <Readout label="Capacity" value={now.capacity_ah} decimals={3} unit="Ah" detail={`Rated ${significant(rated_ah, 4)} Ah`} />
+        <Readout
+          label="Capacity"
+          value={now.capacity_ah}
+          decimals={3}
+          unit="Ah"
+          detail={`Rated ${significant(rated_ah, 4)} Ah`}
+        />
         <Readout
           label="Left of its first capacity"
           value={initial_ah && (100 * now.capacity_ah) / initial_ah}
@@ -41,8 +47,8 @@ export function Headline({ outlook }: { outlook: Outlook }) {
         <Readout label="Time left" value={days.value} unit="days" detail={lifeDetail(days)} />
       </dl>
       <p class="muted small">
-        Between checkpoints, the fused estimate blends the estimators, and trusts most those that did best at
-        the {count(measured_capacities, 'measurement')} so far. The truth should lie inside a 90 % interval nine times in ten.
+        Between checkpoints, the fused estimate blends the estimators, and trusts most those that did best at this run's
+        measurements ({measured_capacities} so far). The truth should lie inside a 90 % interval nine times in ten.
       </p>
     </>
   );

@@ -10,7 +10,10 @@ import { Lead, NumberHeadings } from '../shared';
 import { colourOf, nameOf } from './fade';
 import { BASELINES, ranksOf } from './ranks';
 
-const SCOPES = [{ value: true, label: 'Same checkpoints' }, { value: false, label: 'All answers' }];
+const SCOPES = [
+  { value: true, label: 'Same checkpoints' },
+  { value: false, label: 'All answers' },
+];
 
 function CommonRanking({ validation }: { validation: Validation }) {
   const { ranks, common, judged, unranked } = ranksOf(validation);
@@ -26,7 +29,9 @@ function CommonRanking({ validation }: { validation: Validation }) {
         <thead>
           <tr>
             <th>Method</th>
-            <th class="wide-only"><span class="visually-hidden">Mean error as a bar</span></th>
+            <th class="wide-only">
+              <span class="visually-hidden">Mean error as a bar</span>
+            </th>
             <NumberHeadings of={['Mean (pt)', 'RMS (pt)', 'Worst (pt)']} />
           </tr>
         </thead>
@@ -34,12 +39,22 @@ function CommonRanking({ validation }: { validation: Validation }) {
           {ranks.map(({ name, isBaseline, mae_pct, rmse_pct, max_pct }, index) => (
             <tr key={name} class={isBaseline ? 'muted' : undefined}>
               <th scope="row">
-                <span class="health-place">{index + 1}</span> {nameOf(name)} {isBaseline && <span class="tag">baseline</span>}
+                <span class="health-place">{index + 1}</span> {nameOf(name)}{' '}
+                {isBaseline && <span class="tag">baseline</span>}
               </th>
               <td class="wide-only health-bar">
-                <span style={{ width: `${(100 * mae_pct) / worst_pct}%`, color: `var(--${isBaseline ? 'ambient' : colourOf(name)})` }} />
+                <span
+                  style={{
+                    width: `${(100 * mae_pct) / worst_pct}%`,
+                    color: `var(--${isBaseline ? 'ambient' : colourOf(name)})`,
+                  }}
+                />
               </td>
-              {[mae_pct, rmse_pct, max_pct].map((error, column) => <td key={column} class="number">{fixed(error, 2)}</td>)}
+              {[mae_pct, rmse_pct, max_pct].map((error, column) => (
+                <td key={column} class="number">
+                  {fixed(error, 2)}
+                </td>
+              ))}
             </tr>
           ))}
         </tbody>
@@ -60,14 +75,23 @@ function OwnScores({ validation }: { validation: Validation }) {
         Compare along a row, since the rows may be of different checkpoints.
       </Lead>
       <Table label="Errors at each estimator's own checkpoints" tall>
-        <thead><tr><th>Estimator</th><NumberHeadings of={headings} /></tr></thead>
+        <thead>
+          <tr>
+            <th>Estimator</th>
+            <NumberHeadings of={headings} />
+          </tr>
+        </thead>
         <tbody>
           {validation.scores.map(({ estimator, count: checks, mae_pct, max_pct, baselines }) => (
             <tr key={estimator}>
-              <th scope="row" class="nowrap">{nameOf(estimator)}</th>
+              <th scope="row" class="nowrap">
+                {nameOf(estimator)}
+              </th>
               <td class="number">{checks}</td>
               {[mae_pct, max_pct, baselines.hold_last.mae_pct, baselines.extrapolate.mae_pct].map((error, column) => (
-                <td key={column} class="number">{fixed(error, 2)}</td>
+                <td key={column} class="number">
+                  {fixed(error, 2)}
+                </td>
               ))}
             </tr>
           ))}
@@ -83,19 +107,21 @@ export function Ranking({ source }: { source: Pick<Polled<Validation>, 'data' | 
   const tools = scored && <Segmented label="Score on" options={SCOPES} value={common} onChange={setCommon} />;
   return (
     <Panel title="Ranking" source={source} tools={tools}>
-      {(validation) => scored ? (
-        <>
-          {common ? <CommonRanking validation={validation} /> : <OwnScores validation={validation} />}
-          <p class="caption">
-            1 pt is 1 % of the rated capacity. The baselines need no estimator: <em>hold last</em> repeats the last
-            measurement, and <em>extrapolate</em> draws a line through all earlier ones.
-          </p>
-        </>
-      ) : (
-        <Empty title="No scores yet">
-          An estimate is scored by the capacity checkpoint that follows it, from the run's second on.
-        </Empty>
-      )}
+      {(validation) =>
+        scored ? (
+          <>
+            {common ? <CommonRanking validation={validation} /> : <OwnScores validation={validation} />}
+            <p class="caption">
+              1 pt is 1 % of the rated capacity. The baselines need no estimator: <em>hold last</em> repeats the last
+              measurement, and <em>extrapolate</em> draws a line through all earlier ones.
+            </p>
+          </>
+        ) : (
+          <Empty title="No scores yet">
+            An estimate is scored by the capacity checkpoint that follows it, from the run's second on.
+          </Empty>
+        )
+      }
     </Panel>
   );
 }

@@ -33,9 +33,16 @@ export function ranksOf({ judgements, scores, rated_ah }: Validation): Ranks {
     (enough ? ranked : unranked).push(estimator);
     if (enough) common = shared;
   }
-  const rank = (name: string, isBaseline: boolean, said_ah: (judgement: Judgement) => number | null | undefined): Rank => {
-    const errors = common.map((judgement) => (100 * Math.abs((said_ah(judgement) ?? NaN) - judgement.measured_ah)) / rated_ah);
-    const mean = (power: number) => (errors.reduce((sum, error) => sum + error ** power, 0) / errors.length) ** (1 / power);
+  const rank = (
+    name: string,
+    isBaseline: boolean,
+    said_ah: (judgement: Judgement) => number | null | undefined,
+  ): Rank => {
+    const errors = common.map(
+      (judgement) => (100 * Math.abs((said_ah(judgement) ?? NaN) - judgement.measured_ah)) / rated_ah,
+    );
+    const mean = (power: number) =>
+      (errors.reduce((sum, error) => sum + error ** power, 0) / errors.length) ** (1 / power);
     return { name, isBaseline, mae_pct: mean(1), rmse_pct: mean(2), max_pct: Math.max(...errors) };
   };
   const ranks = [

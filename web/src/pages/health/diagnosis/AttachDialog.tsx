@@ -24,9 +24,17 @@ export function AttachDialog({ id, onAttached, onClose }: Props) {
 
   const attach = async () => {
     if (!file) return;
-    const place = { cycle: cycle ?? undefined, soc_pct: soc_pct ?? undefined, temperature_c: temperature_c ?? undefined };
+    const place = {
+      cycle: cycle ?? undefined,
+      soc_pct: soc_pct ?? undefined,
+      temperature_c: temperature_c ?? undefined,
+    };
     try {
-      const reply = await request('POST /runs/{id}/spectra', { id, file, query: { ...readingQuery(file, reading), ...place } });
+      const reply = await request('POST /runs/{id}/spectra', {
+        id,
+        file,
+        query: { ...readingQuery(file, reading), ...place },
+      });
       toast(`Attached ${count(reply.checkpoints.length, 'sweep')} at cycle ${reply.cycle}.`);
       onAttached(reply.checkpoints[0], reply.file.warnings);
     } catch (thrown) {
@@ -37,13 +45,48 @@ export function AttachDialog({ id, onAttached, onClose }: Props) {
   };
 
   return (
-    <FormDialog wide title="Attach a lab spectrum" submitLabel="Attach" disabled={!file} onSubmit={attach} onClose={onClose}>
+    <FormDialog
+      wide
+      title="Attach a lab spectrum"
+      submitLabel="Attach"
+      disabled={!file}
+      onSubmit={attach}
+      onClose={onClose}
+    >
       <p class="muted">Each sweep in the file becomes an impedance checkpoint of this run, for good.</p>
-      <FilePicker label="Spectrum file" hint="BioLogic, Gamry, ZPlot, Digatron or plain CSV." file={file} onPick={setFile} />
+      <FilePicker
+        label="Spectrum file"
+        hint="BioLogic, Gamry, ZPlot, Digatron or plain CSV."
+        file={file}
+        onPick={setFile}
+      />
       <div class="fields">
-        <NumberField label="After cycle" min={0} step={1} value={cycle} onChange={setCycle} hint="By default, the latest." />
-        <NumberField label="State of charge" unit="%" min={0} max={100} value={soc_pct} onChange={setSoc} hint="Needed to match an online spectrum, unless the file has it." />
-        <NumberField label="Temperature" unit="°C" min={-100} max={200} value={temperature_c} onChange={setTemperature} hint="By default, the file's." />
+        <NumberField
+          label="After cycle"
+          min={0}
+          step={1}
+          value={cycle}
+          onChange={setCycle}
+          hint="By default, the latest."
+        />
+        <NumberField
+          label="State of charge"
+          unit="%"
+          min={0}
+          max={100}
+          value={soc_pct}
+          onChange={setSoc}
+          hint="Needed to match an online spectrum, unless the file has it."
+        />
+        <NumberField
+          label="Temperature"
+          unit="°C"
+          min={-100}
+          max={200}
+          value={temperature_c}
+          onChange={setTemperature}
+          hint="By default, the file's."
+        />
       </div>
       <ReadingOptions kind="spectrum" value={reading} onChange={setReading} said={refusal?.message ?? ''} />
     </FormDialog>

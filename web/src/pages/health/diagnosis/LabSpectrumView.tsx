@@ -6,7 +6,8 @@ import { times } from '../shared';
 import { type Drawn, SpectrumPlots } from './SpectrumPlots';
 
 function Resistance({ label, fitted: { value, error, why_undetermined = '' } }: { label: string; fitted: Fitted }) {
-  const detail = value === null ? sentence(why_undetermined) : `± ${significant(times(error, 1000), 2)} mΩ, from the fit`;
+  const detail =
+    value === null ? sentence(why_undetermined) : `± ${significant(times(error, 1000), 2)} mΩ, from the fit`;
   return <Readout label={label} value={significant(times(value, 1000), 3)} unit="mΩ" detail={detail} />;
 }
 

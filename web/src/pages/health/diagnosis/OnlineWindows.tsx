@@ -15,7 +15,10 @@ interface Props {
 
 function drawnEarlier({ soc_pct }: OnlineSpectrum, { label, windows }: NonNullable<Props['earlier']>): Drawn[] {
   const distance = (other: OnlineSpectrum) => Math.abs((other.soc_pct ?? NaN) - (soc_pct ?? NaN));
-  return windows.filter((other) => distance(other) <= SAME_SOC_PCT).sort((a, b) => distance(a) - distance(b)).slice(0, 1)
+  return windows
+    .filter((other) => distance(other) <= SAME_SOC_PCT)
+    .sort((a, b) => distance(a) - distance(b))
+    .slice(0, 1)
     .map(({ points }) => ({ label, colour: 'series-1', mark: 'line', points: points.filter(({ valid }) => valid) }));
 }
 
@@ -40,7 +43,12 @@ export function OnlineWindows({ windows, earlier }: Props) {
       <div class="health-controls">
         <Button icon="left" aria-label="Earlier window" disabled={index === 0} onClick={() => setWanted(index - 1)} />
         <SelectField hideLabel label="Window" options={options} value={index} onChange={setWanted} />
-        <Button icon="right" aria-label="Later window" disabled={index === windows.length - 1} onClick={() => setWanted(index + 1)} />
+        <Button
+          icon="right"
+          aria-label="Later window"
+          disabled={index === windows.length - 1}
+          onClick={() => setWanted(index + 1)}
+        />
         <span class="muted small">{facts.filter(Boolean).join(' · ')}</span>
       </div>
       <SpectrumPlots spectra={[...(earlier ? drawnEarlier(shown, earlier) : []), ...drawnOnline(shown)]} />

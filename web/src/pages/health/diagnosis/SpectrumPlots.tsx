@@ -21,7 +21,13 @@ const frequency = ({ frequency_hz }: Point) => frequency_hz;
 
 export function drawnOnline({ points }: OnlineSpectrum, label = 'Online'): Drawn[] {
   return [
-    { label: `${label}, invalid`, colour: 'ambient', mark: 'ring', points: points.filter(({ valid }) => !valid), invalid: true },
+    {
+      label: `${label}, invalid`,
+      colour: 'ambient',
+      mark: 'ring',
+      points: points.filter(({ valid }) => !valid),
+      invalid: true,
+    },
     { label, colour: 'series-2', mark: 'point', points: points.filter(({ valid }) => valid) },
   ];
 }
@@ -34,23 +40,36 @@ function withinScale(spectra: Drawn[]): Drawn[] {
     return { part, low: Math.min(...values), high: Math.max(...values) };
   });
   const reach = Math.max(...bounds.map(({ low, high }) => high - low)) / 2;
-  const near = (point: Point) => bounds.every(({ part, low, high }) => part(point) >= low - reach && part(point) <= high + reach);
-  return spectra.map((spectrum) => (spectrum.invalid ? { ...spectrum, points: spectrum.points.filter(near) } : spectrum));
+  const near = (point: Point) =>
+    bounds.every(({ part, low, high }) => part(point) >= low - reach && part(point) <= high + reach);
+  return spectra.map((spectrum) =>
+    spectrum.invalid ? { ...spectrum, points: spectrum.points.filter(near) } : spectrum,
+  );
 }
 
 function tracesOf(spectra: Drawn[], x: (point: Point) => number, y: (point: Point) => number): Trace[] {
   return spectra.map(({ points, invalid, ...look }) => {
     const doubts = points.map(({ uncertainty_ohm }) => 1000 * (uncertainty_ohm ?? NaN));
     const edge = (sign: number) => points.map((point, index) => y(point) + sign * (doubts[index] ?? NaN));
-    const describe = (index: number) => [
-      x !== frequency && `${significant(points[index]?.frequency_hz, 3)} Hz`,
-      Number.isFinite(doubts[index]) && `± ${significant(doubts[index], 2)} mΩ`,
-    ].filter(Boolean).join(' · ');
-    return { ...look, x: points.map(x), y: points.map(y), describe, ...(y === magnitude && !invalid && { low: edge(-1), high: edge(1) }) };
+    const describe = (index: number) =>
+      [
+        x !== frequency && `${significant(points[index]?.frequency_hz, 3)} Hz`,
+        Number.isFinite(doubts[index]) && `± ${significant(doubts[index], 2)} mΩ`,
+      ]
+        .filter(Boolean)
+        .join(' · ');
+    return {
+      ...look,
+      x: points.map(x),
+      y: points.map(y),
+      describe,
+      ...(y === magnitude && !invalid && { low: edge(-1), high: edge(1) }),
+    };
   });
 }
 
-const invalidIn = (spectra: Drawn[]) => spectra.reduce((sum, { points, invalid }) => sum + (invalid ? points.length : 0), 0);
+const invalidIn = (spectra: Drawn[]) =>
+  spectra.reduce((sum, { points, invalid }) => sum + (invalid ? points.length : 0), 0);
 
 /** A Nyquist plot with equal axes, beside the two Bode plots. */
 export function SpectrumPlots({ spectra: given }: { spectra: Drawn[] }) {
@@ -71,13 +90,25 @@ export function SpectrumPlots({ spectra: given }: { spectra: Drawn[] }) {
           height_px={300}
         />
         <div>
-          <XYPlot {...bode} label="Bode plot" y={{ label: 'Magnitude', unit: 'mΩ' }} traces={tracesOf(spectra, frequency, magnitude)} />
-          <XYPlot {...bode} label="Bode plot" y={{ label: 'Phase', unit: '°' }} traces={tracesOf(spectra, frequency, phase)} />
+          <XYPlot
+            {...bode}
+            label="Bode plot"
+            y={{ label: 'Magnitude', unit: 'mΩ' }}
+            traces={tracesOf(spectra, frequency, magnitude)}
+          />
+          <XYPlot
+            {...bode}
+            label="Bode plot"
+            y={{ label: 'Phase', unit: '°' }}
+            traces={tracesOf(spectra, frequency, phase)}
+          />
         </div>
       </div>
       <Legend entries={spectra.map(({ label, colour, mark }) => ({ label, colour, mark }))} />
       <p class="caption">
-        In the Nyquist plot, frequency falls from left to right. A whole spectrum goes from the ohmic resistance, through the arc of the electrodes' reactions, to the rising tail of diffusion; a slowly sampled load shows only the tail. Ageing moves it all to the right.
+        In the Nyquist plot, frequency falls from left to right. A whole spectrum goes from the ohmic resistance,
+        through the arc of the electrodes' reactions, to the rising tail of diffusion; a slowly sampled load shows only
+        the tail. Ageing moves it all to the right.
         {invalid > 0 && ` The load did not give a trustworthy value at ${count(invalid, 'point')}, which nothing uses`}
         {invalid > 0 && (hidden > 0 ? ` (${hidden} off the scale).` : '.')}
       </p>

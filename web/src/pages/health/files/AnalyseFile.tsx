@@ -33,8 +33,13 @@ export function AnalyseFile({ model: wanted }: { model: string }) {
   const [numbers, setNumbers] = useState<Numbers>({});
   const [analysed, setAnalysed] = useState<Analysed>();
   const { busy, error, perform, dismiss } = useAction();
-  const models = usePoll(useCallback((signal: AbortSignal) => (
-    request('GET /models', { query: { order: 'desc', limit: 200 }, signal })), [])).data ?? [];
+  const models =
+    usePoll(
+      useCallback(
+        (signal: AbortSignal) => request('GET /models', { query: { order: 'desc', limit: 200 }, signal }),
+        [],
+      ),
+    ).data ?? [];
   const model = models.find(({ id }) => String(id) === wanted)?.id;
 
   const analyse = (picked: File, how: Reading) => {
@@ -44,7 +49,13 @@ export function AnalyseFile({ model: wanted }: { model: string }) {
     dismiss();
     if (picked.size > MOST_BYTES) return;
     const query = { ...readingQuery(picked, how), ...numbers, model };
-    perform(async () => setAnalysed({ file: picked, reading: how, analysis: await request('POST /files/analyse', { file: picked, query }) }));
+    perform(async () =>
+      setAnalysed({
+        file: picked,
+        reading: how,
+        analysis: await request('POST /files/analyse', { file: picked, query }),
+      }),
+    );
   };
   const submit = (event: Event) => {
     event.preventDefault();
@@ -67,39 +78,94 @@ export function AnalyseFile({ model: wanted }: { model: string }) {
       <Card title="File" padded>
         <form class="form" onSubmit={submit}>
           {!allowed && <Notice>Analysing a file needs the operator role.</Notice>}
-          <FilePicker label="File to analyse" hint="Up to 64 MB, plain or gzip." file={file} disabled={!allowed || busy} onPick={pick} />
-          {file && file.size > MOST_BYTES && <Notice tone="alarm">This file is larger than 64 MB. Pack it with gzip, or split it.</Notice>}
+          <FilePicker
+            label="File to analyse"
+            hint="Up to 64 MB, plain or gzip."
+            file={file}
+            disabled={!allowed || busy}
+            onPick={pick}
+          />
+          {file && file.size > MOST_BYTES && (
+            <Notice tone="alarm">This file is larger than 64 MB. Pack it with gzip, or split it.</Notice>
+          )}
           <ErrorNotice error={error && inPlainWords(error)} />
-          <ReadingOptions kind={description?.kind} value={reading} onChange={setReading} said={error?.message ?? description?.warnings.join(' ') ?? ''} />
+          <ReadingOptions
+            kind={description?.kind}
+            value={reading}
+            onChange={setReading}
+            said={error?.message ?? description?.warnings.join(' ') ?? ''}
+          />
           {description?.kind !== 'spectrum' && (
             <>
               <div class="fields health-fields">
-                <NumberField label="Capacity" unit="Ah" min={0} {...bound('capacity_ah')} hint="What 100 % SOC stands for." />
-                <NumberField label="SOC at the start" unit="%" min={0} max={100} {...bound('soc_pct')} hint="By default, full." />
+                <NumberField
+                  label="Capacity"
+                  unit="Ah"
+                  min={0}
+                  {...bound('capacity_ah')}
+                  hint="What 100 % SOC stands for."
+                />
+                <NumberField
+                  label="SOC at the start"
+                  unit="%"
+                  min={0}
+                  max={100}
+                  {...bound('soc_pct')}
+                  hint="By default, full."
+                />
               </div>
-              <SelectField label="Trained model" options={modelOptions} value={String(model ?? '')} onChange={(id) => setQuery({ model: id })} hint="It must be for this cell type." />
+              <SelectField
+                label="Trained model"
+                options={modelOptions}
+                value={String(model ?? '')}
+                onChange={(id) => setQuery({ model: id })}
+                hint="It must be for this cell type."
+              />
               <details class="health-details">
                 <summary>Online impedance</summary>
                 <div class="fields health-fields">
                   <NumberField label="Window" unit="s" min={10} max={36_000} placeholder="300" {...bound('window_s')} />
-                  <NumberField label="Voltage filter" unit="s" min={0} max={10} placeholder="0" {...bound('voltage_filter_s')} />
-                  <NumberField label="Voltage delay" unit="s" min={-10} max={10} placeholder="0" {...bound('voltage_delay_s')} />
+                  <NumberField
+                    label="Voltage filter"
+                    unit="s"
+                    min={0}
+                    max={10}
+                    placeholder="0"
+                    {...bound('voltage_filter_s')}
+                  />
+                  <NumberField
+                    label="Voltage delay"
+                    unit="s"
+                    min={-10}
+                    max={10}
+                    placeholder="0"
+                    {...bound('voltage_delay_s')}
+                  />
                 </div>
               </details>
             </>
           )}
-          <Button submit kind="primary" needs="operator" busy={busy} disabled={!file}>Analyse</Button>
+          <Button submit kind="primary" needs="operator" busy={busy} disabled={!file}>
+            Analyse
+          </Button>
         </form>
       </Card>
-      {analysed ? <div class="stack"><Recognised {...analysed} /><Findings analysis={analysed.analysis} /></div> : (
+      {analysed ? (
+        <div class="stack">
+          <Recognised {...analysed} />
+          <Findings analysis={analysed.analysis} />
+        </div>
+      ) : (
         <div class="card">
-          {busy ? <Loading>Reading and analysing…</Loading> : (
+          {busy ? (
+            <Loading>Reading and analysing…</Loading>
+          ) : (
             <Empty title={file ? 'The file could not be analysed' : 'Analyse a recording from any tester'}>
-              {file ? 'The message under the file says why. Nothing was stored.' : (
-                'Choose a time series or an impedance spectrum: a CSV, or an export from Arbin, BaSyTec, BioLogic, Digatron, ' +
-                'Gamry, Maccor, Neware or ZPlot. You will see what was recognised, and what each estimator makes of it. ' +
-                'Nothing is stored.'
-              )}
+              {file
+                ? 'The message under the file says why. Nothing was stored.'
+                : 'Choose a time series or an impedance spectrum: a CSV, or an export from Arbin, BaSyTec, BioLogic, Digatron, ' +
+                  'Gamry, Maccor, Neware or ZPlot. You will see what was recognised, and what each estimator makes of it. ' +
+                  'Nothing is stored.'}
             </Empty>
           )}
         </div>

@@ -26,8 +26,14 @@ interface Props<Result> {
 function FindingCard<Result>({ title, lead, finding: { result, notes }, children }: Props<Result>) {
   return (
     <Card title={title}>
-      {result === null ? <Lead>No result: {notes.join('; ')}.</Lead> : (
-        <><Lead>{lead}</Lead><Remarks tone="info" notes={notes.map(spoken)} />{children(result)}</>
+      {result === null ? (
+        <Lead>No result: {notes.join('; ')}.</Lead>
+      ) : (
+        <>
+          <Lead>{lead}</Lead>
+          <Remarks tone="info" notes={notes.map(spoken)} />
+          {children(result)}
+        </>
       )}
     </Card>
   );
@@ -38,17 +44,40 @@ function Predictions({ cycles }: { cycles: Prediction[] }) {
   const place = (rows: Prediction[]) => ({ x: rows.map(({ cycle }) => cycle), y: rows.map(({ soh_pct }) => soh_pct) });
   const strange = cycles.filter(({ out_of_range }) => out_of_range);
   const traces: Trace[] = [
-    { label: 'Estimate', ...place(cycles), low: cycles.map(({ low_pct }) => low_pct), high: cycles.map(({ high_pct }) => high_pct) },
-    { label: 'Unlike the training data', colour: 'warning', mark: 'ring', ...place(strange), unlisted: strange.length === 0 },
+    {
+      label: 'Estimate',
+      ...place(cycles),
+      low: cycles.map(({ low_pct }) => low_pct),
+      high: cycles.map(({ high_pct }) => high_pct),
+    },
+    {
+      label: 'Unlike the training data',
+      colour: 'warning',
+      mark: 'ring',
+      ...place(strange),
+      unlisted: strange.length === 0,
+    },
   ];
-  return last && (
-    <>
-      <dl class="readouts health-readouts">
-        <Readout label={`In cycle ${last.cycle}`} value={last.soh_pct} decimals={1} unit="% of rated" detail={`90 % interval: ${interval(last.low_pct, last.high_pct, 1)}`} />
-        <Readout label="Capacity" value={last.capacity_ah} decimals={3} unit="Ah" detail={spoken(last.note)} />
-      </dl>
-      {cycles.length > 1 && <div class="health-plot"><XYPlot label="Estimated health" x={AGE_AXES.cycles} y={SOH_AXIS} traces={traces} /></div>}
-    </>
+  return (
+    last && (
+      <>
+        <dl class="readouts health-readouts">
+          <Readout
+            label={`In cycle ${last.cycle}`}
+            value={last.soh_pct}
+            decimals={1}
+            unit="% of rated"
+            detail={`90 % interval: ${interval(last.low_pct, last.high_pct, 1)}`}
+          />
+          <Readout label="Capacity" value={last.capacity_ah} decimals={3} unit="Ah" detail={spoken(last.note)} />
+        </dl>
+        {cycles.length > 1 && (
+          <div class="health-plot">
+            <XYPlot label="Estimated health" x={AGE_AXES.cycles} y={SOH_AXIS} traces={traces} />
+          </div>
+        )}
+      </>
+    )
   );
 }
 
@@ -62,39 +91,66 @@ function Sweeps({ sweeps }: { sweeps: LabSpectrum[] }) {
   return (
     <>
       {sweeps.length > 1 && (
-        <div class="health-controls"><SelectField hideLabel label="Sweep" options={options} value={index} onChange={setIndex} /></div>
+        <div class="health-controls">
+          <SelectField hideLabel label="Sweep" options={options} value={index} onChange={setIndex} />
+        </div>
       )}
       {lab && <LabSpectrumView lab={lab} />}
     </>
   );
 }
 
-const FINGERPRINT = 'They give no health by themselves: compare them with the same cell under the same load when it was new.';
+const FINGERPRINT =
+  'They give no health by themselves: compare them with the same cell under the same load when it was new.';
 
 export function Findings({ analysis: { series, sweeps } }: { analysis: FileAnalysis }) {
   return (
     <>
       {sweeps && (
-        <FindingCard title="Impedance" lead="A circuit is fitted to each sweep, and a check says whether the cell held still while it was measured." finding={sweeps}>
+        <FindingCard
+          title="Impedance"
+          lead="A circuit is fitted to each sweep, and a check says whether the cell held still while it was measured."
+          finding={sweeps}
+        >
           {(result) => <Sweeps sweeps={result} />}
         </FindingCard>
       )}
       {series && (
         <>
-          <FindingCard title="State of health by a model" lead="The model's estimate for each cycle, with its 90 % interval." finding={series.model}>
+          <FindingCard
+            title="State of health by a model"
+            lead="The model's estimate for each cycle, with its 90 % interval."
+            finding={series.model}
+          >
             {(result) => <Predictions cycles={result} />}
           </FindingCard>
-          <FindingCard title="Online impedance" lead="The impedance, worked out from how the voltage follows the load, window by window." finding={series.eis}>
+          <FindingCard
+            title="Online impedance"
+            lead="The impedance, worked out from how the voltage follows the load, window by window."
+            finding={series.eis}
+          >
             {(result) => <OnlineWindows windows={result} />}
           </FindingCard>
-          <FindingCard title="Differential voltage analysis" lead={`${DVA_EXPLAINED} This is the file's widest charge or discharge.`} finding={series.dva}>
+          <FindingCard
+            title="Differential voltage analysis"
+            lead={`${DVA_EXPLAINED} This is the file's widest charge or discharge.`}
+            finding={series.dva}
+          >
             {(result) => <DvaView result={result} />}
           </FindingCard>
           <div class="columns even">
-            <FindingCard title="Wavelet energies (DWT)" lead={`How much the voltage moves at each pace. ${FINGERPRINT}`} finding={series.dwt}>
+            <FindingCard
+              title="Wavelet energies (DWT)"
+              lead={`How much the voltage moves at each pace. ${FINGERPRINT}`}
+              finding={series.dwt}
+            >
               {(result) => <WaveletTable energies={result} />}
             </FindingCard>
-            <FindingCard title="Indicators" lead={`Statistics of the voltage that drift with age. ${FINGERPRINT}`} finding={series.indicators}>
+            <FindingCard
+              title="Indicators"
+              lead={`Statistics of the voltage that drift with age. ${FINGERPRINT}`}
+              finding={series.indicators}
+            >
               {(result) => <IndicatorList values={result} />}
             </FindingCard>
           </div>

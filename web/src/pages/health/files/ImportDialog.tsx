@@ -35,14 +35,30 @@ export function ImportDialog({ file, reading, onClose }: { file: File; reading: 
           <Remarks tone="warning" notes={run.warnings} />
           <footer class="actions">
             <Button onClick={onClose}>Close</Button>
-            <LinkButton kind="primary" href={href('health', run.id)}>See its health</LinkButton>
+            <LinkButton kind="primary" href={href('health', run.id)}>
+              See its health
+            </LinkButton>
           </footer>
         </div>
       ) : (
         <form class="form" onSubmit={submit}>
           <p class="muted">As a run, it can be compared with others, and a model can be trained on it.</p>
-          <SelectField label="Cell type" options={[{ value: '', label: 'Another' }, ...types.map(({ name }) => ({ value: name, label: name }))]} value={cell} onChange={setCell} />
-          {!cell && <NumberField label="Rated capacity" unit="Ah" min={0} value={rated_ah} onChange={setRated} hint="By default, it is guessed from the file." />}
+          <SelectField
+            label="Cell type"
+            options={[{ value: '', label: 'Another' }, ...types.map(({ name }) => ({ value: name, label: name }))]}
+            value={cell}
+            onChange={setCell}
+          />
+          {!cell && (
+            <NumberField
+              label="Rated capacity"
+              unit="Ah"
+              min={0}
+              value={rated_ah}
+              onChange={setRated}
+              hint="By default, it is guessed from the file."
+            />
+          )}
           <TextField
             label="Measured capacities"
             rows={5}
@@ -50,12 +66,18 @@ export function ImportDialog({ file, reading, onClose }: { file: File; reading: 
             onChange={setCapacities}
             placeholder={'cycle,capacity_ah\n1,2.01\n50,1.93'}
             hint="A table with this heading. Without it, the estimators have nothing to learn from or to be scored on."
-            error={tooLong ? `This is longer than ${MOST_TABLE_CHARACTERS} characters. Leave out columns or rows.` : undefined}
+            error={
+              tooLong
+                ? `This is longer than ${MOST_TABLE_CHARACTERS} characters. Leave out columns or rows.`
+                : undefined
+            }
           />
           <ErrorNotice error={error} />
           <footer class="actions">
             <Button onClick={onClose}>Cancel</Button>
-            <Button submit kind="primary" busy={busy} disabled={tooLong}>Store</Button>
+            <Button submit kind="primary" busy={busy} disabled={tooLong}>
+              Store
+            </Button>
           </footer>
         </form>
       )}

@@ -63,7 +63,12 @@ export function withFieldNames(message: string): string {
 export function inPlainWords({ status, message, problems }: ApiError): ApiError {
   const plain = problems.map((problem) => {
     const { source, cause, fix } = problem;
-    return { ...problem, source: source.startsWith('--') ? withFieldNames(source) : source, cause: withFieldNames(cause), fix: withFieldNames(fix) };
+    return {
+      ...problem,
+      source: source.startsWith('--') ? withFieldNames(source) : source,
+      cause: withFieldNames(cause),
+      fix: withFieldNames(fix),
+    };
   });
   return new ApiError(status, withFieldNames(message), plain);
 }
@@ -90,16 +95,30 @@ export function ReadingOptions({ kind, value, onChange, said }: Props) {
   const given = rest.filter((name) => value[name]).length;
   const fieldOf = (name: Name) => {
     const { label, choices, hint } = OPTIONS[name];
-    const shared = { label, hint, value: value[name] ?? '', onChange: (text: string) => onChange({ ...value, [name]: text }) };
-    const options = choices && [{ value: '', label: 'Detect' }, ...choices.map((choice) => ({ value: choice, label: choice }))];
-    return options ? <SelectField key={name} {...shared} options={options} /> : <TextField key={name} {...shared} placeholder="Detect" />;
+    const shared = {
+      label,
+      hint,
+      value: value[name] ?? '',
+      onChange: (text: string) => onChange({ ...value, [name]: text }),
+    };
+    const options = choices && [
+      { value: '', label: 'Detect' },
+      ...choices.map((choice) => ({ value: choice, label: choice })),
+    ];
+    return options ? (
+      <SelectField key={name} {...shared} options={options} />
+    ) : (
+      <TextField key={name} {...shared} placeholder="Detect" />
+    );
   };
   return (
     <>
       {inSight.length > 0 && <div class="fields health-fields">{inSight.map(fieldOf)}</div>}
       <details class="health-details">
         <summary>How to read the file{given > 0 && ` (${given} set)`}</summary>
-        <p class="muted small">Only for what the file does not settle. Name a column by its label, or by its number from 1.</p>
+        <p class="muted small">
+          Only for what the file does not settle. Name a column by its label, or by its number from 1.
+        </p>
         <div class="fields health-fields">{rest.map(fieldOf)}</div>
       </details>
     </>

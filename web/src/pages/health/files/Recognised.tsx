@@ -26,15 +26,23 @@ function Preview({ preview }: { preview: SeriesAnalysis['preview'] }) {
     const span_s = (preview.time_s.at(-1) ?? 0) - (preview.time_s[0] ?? 0);
     const [unit, unit_s] = span_s > 4 * 86_400 ? ['days', 86_400] : span_s > 7200 ? ['h', 3600] : ['s', 1];
     const x = preview.time_s.map((time_s) => time_s / unit_s);
-    return SIGNALS.filter(({ key }) => preview[key].min.some((value) => value !== null)).map(({ key, colour, ...y }) => {
-      const { min, max } = preview[key];
-      const middle = min.map((low, index) => (low === null ? null : (low + (max[index] ?? low)) / 2));
-      return { x: { label: 'Time', unit }, y, traces: [{ label: y.label, colour, x, y: middle, low: min, high: max }] };
-    });
+    return SIGNALS.filter(({ key }) => preview[key].min.some((value) => value !== null)).map(
+      ({ key, colour, ...y }) => {
+        const { min, max } = preview[key];
+        const middle = min.map((low, index) => (low === null ? null : (low + (max[index] ?? low)) / 2));
+        return {
+          x: { label: 'Time', unit },
+          y,
+          traces: [{ label: y.label, colour, x, y: middle, low: min, high: max }],
+        };
+      },
+    );
   }, [preview]);
   return (
     <div>
-      {plots.map((plot) => <XYPlot key={plot.y.label} label="Preview" {...plot} height_px={150} />)}
+      {plots.map((plot) => (
+        <XYPlot key={plot.y.label} label="Preview" {...plot} height_px={150} />
+      ))}
       <p class="muted small">Check the sign here: positive current must charge the cell, and so raise its voltage.</p>
     </div>
   );
@@ -49,13 +57,23 @@ function save(content: Blob, name: string) {
 export function Recognised({ file, reading, analysis: { file: found, series } }: Analysed) {
   const [importing, setImporting] = useState(false);
   const { busy, error, perform } = useAction();
-  const convert = () => perform(async () => {
-    save(await request('POST /files/convert', { file, query: readingQuery(file, reading) }), `${file.name.replace(/(\.\w+)?(\.gz)?$/, '')}.bdf.csv`);
-  });
+  const convert = () =>
+    perform(async () => {
+      save(
+        await request('POST /files/convert', { file, query: readingQuery(file, reading) }),
+        `${file.name.replace(/(\.\w+)?(\.gz)?$/, '')}.bdf.csv`,
+      );
+    });
   const tools = (
     <>
-      <Button icon="download" busy={busy} onClick={convert}>Download as standard CSV</Button>
-      {series && <Button icon="plus" needs="operator" onClick={() => setImporting(true)}>Store as a run</Button>}
+      <Button icon="download" busy={busy} onClick={convert}>
+        Download as standard CSV
+      </Button>
+      {series && (
+        <Button icon="plus" needs="operator" onClick={() => setImporting(true)}>
+          Store as a run
+        </Button>
+      )}
     </>
   );
   const { time_s } = found.ranges;
@@ -68,7 +86,16 @@ export function Recognised({ file, reading, analysis: { file: found, series } }:
         {time_s && <Readout label="Duration" value={duration(time_s.max - time_s.min)} />}
         {RANGES.map(({ key, label, unit }) => {
           const range = found.ranges[key];
-          return range && <Readout key={key} label={label} value={`${significant(range.min, 3)} to ${significant(range.max, 3)}`} unit={unit} />;
+          return (
+            range && (
+              <Readout
+                key={key}
+                label={label}
+                value={`${significant(range.min, 3)} to ${significant(range.max, 3)}`}
+                unit={unit}
+              />
+            )
+          );
         })}
       </dl>
       <Remarks tone="warning" notes={found.warnings} />

@@ -22,15 +22,29 @@ const INDICATORS = {
 
 export function WaveletTable({ energies: { detail_energy, approximation_energy } }: { energies: WaveletEnergies }) {
   const rows = [
-    ...detail_energy.map((energy, index) => ({ name: `Detail ${index + 1}`, periods: `${2 << index} to ${4 << index}`, energy })),
+    ...detail_energy.map((energy, index) => ({
+      name: `Detail ${index + 1}`,
+      periods: `${2 << index} to ${4 << index}`,
+      energy,
+    })),
     { name: 'Approximation', periods: `over ${2 << detail_energy.length}`, energy: approximation_energy },
   ];
   return (
     <Table label="Energy by level">
-      <thead><tr><th>Level</th><th>Periods (s)</th><th class="number">Energy (V²)</th></tr></thead>
+      <thead>
+        <tr>
+          <th>Level</th>
+          <th>Periods (s)</th>
+          <th class="number">Energy (V²)</th>
+        </tr>
+      </thead>
       <tbody>
         {rows.map(({ name, periods, energy }) => (
-          <tr key={name}><th scope="row">{name}</th><td>{periods}</td><td class="number">{significant(energy, 4)}</td></tr>
+          <tr key={name}>
+            <th scope="row">{name}</th>
+            <td>{periods}</td>
+            <td class="number">{significant(energy, 4)}</td>
+          </tr>
         ))}
       </tbody>
     </Table>
@@ -43,7 +57,9 @@ export function IndicatorList({ values }: { values: Record<string, Reading> }) {
       {Object.entries(INDICATORS).map(([name, [label, unit]]) => (
         <div key={name}>
           <dt class="muted">{label}</dt>
-          <dd class="nowrap">{values[name] == null ? 'not defined' : `${significant(values[name], 5)} ${unit ?? ''}`}</dd>
+          <dd class="nowrap">
+            {values[name] == null ? 'not defined' : `${significant(values[name], 5)} ${unit ?? ''}`}
+          </dd>
         </div>
       ))}
     </dl>

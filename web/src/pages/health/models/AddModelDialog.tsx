@@ -16,8 +16,18 @@ export function AddModelDialog({ onAdded, onClose }: { onAdded: () => void; onCl
   };
   return (
     <FormDialog title="Add a model file" submitLabel="Add" disabled={!file} onSubmit={add} onClose={onClose}>
-      <FilePicker label="Model file" hint="One that cellbench wrote, here or on another rack." file={file} onPick={setFile} />
-      <TextField label="Cell type" value={cell} onChange={setCell} hint="Runs of this type will use it. By default, the type that the file names." />
+      <FilePicker
+        label="Model file"
+        hint="One that cellbench wrote, here or on another rack."
+        file={file}
+        onPick={setFile}
+      />
+      <TextField
+        label="Cell type"
+        value={cell}
+        onChange={setCell}
+        hint="Runs of this type will use it. By default, the type that the file names."
+      />
     </FormDialog>
   );
 }

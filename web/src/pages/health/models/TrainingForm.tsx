@@ -17,9 +17,20 @@ const MOST_RUNS = 500;
 
 type Value = string | number | undefined;
 
-function Setting({ setting, value, onChange }: { setting: TrainingSetting; value: Value; onChange: (value: Value) => void }) {
+function Setting({
+  setting,
+  value,
+  onChange,
+}: {
+  setting: TrainingSetting;
+  value: Value;
+  onChange: (value: Value) => void;
+}) {
   const { name, help, choices, min, max, whole } = setting;
-  const shared = { label: sentence(name.replace(/_s$/, ' (s)').replace(/_hz$/, ' (Hz)').replaceAll('_', ' ')), hint: spoken(help) };
+  const shared = {
+    label: sentence(name.replace(/_s$/, ' (s)').replace(/_hz$/, ' (Hz)').replaceAll('_', ' ')),
+    hint: spoken(help),
+  };
   if (choices) {
     const options = choices.map((choice) => ({ value: choice, label: choice }));
     return <SelectField {...shared} options={options} value={String(value ?? setting.default)} onChange={onChange} />;
@@ -37,9 +48,18 @@ function Setting({ setting, value, onChange }: { setting: TrainingSetting; value
   );
 }
 
-function RunChoice({ runs, ticked, onChange }: { runs: RunHealth[]; ticked: RunHealth[]; onChange: (ids: number[]) => void }) {
+function RunChoice({
+  runs,
+  ticked,
+  onChange,
+}: {
+  runs: RunHealth[];
+  ticked: RunHealth[];
+  onChange: (ids: number[]) => void;
+}) {
   const ids = ticked.map(({ id }) => id);
-  const fits = ({ cell, rated_ah }: RunHealth) => ticked.every((other) => other.cell === cell && other.rated_ah === rated_ah);
+  const fits = ({ cell, rated_ah }: RunHealth) =>
+    ticked.every((other) => other.cell === cell && other.rated_ah === rated_ah);
   return (
     <fieldset>
       <legend>Runs to learn from</legend>
@@ -50,14 +70,15 @@ function RunChoice({ runs, ticked, onChange }: { runs: RunHealth[]; ticked: RunH
               checked={ids.includes(run.id)}
               disabled={!fits(run)}
               onChange={(on) => onChange(on ? [...ids, run.id] : ids.filter((id) => id !== run.id))}
-              label={(
+              label={
                 <>
                   <strong>Run {run.id}</strong> {run.name}
                   <span class="muted small">
-                    {run.cell_id} {run.cell || 'No cell type'} · {count(run.measured_capacities, 'measurement')} <SourceTag source={run.source} />
+                    {run.cell_id} {run.cell || 'No cell type'} · {count(run.measured_capacities, 'measurement')}{' '}
+                    <SourceTag source={run.source} />
                   </span>
                 </>
-              )}
+              }
             />
           </li>
         ))}
@@ -67,7 +88,15 @@ function RunChoice({ runs, ticked, onChange }: { runs: RunHealth[]; ticked: RunH
   );
 }
 
-function Form({ estimators, runs, onStarted }: { estimators: TrainableEstimator[]; runs: RunHealth[]; onStarted: () => void }) {
+function Form({
+  estimators,
+  runs,
+  onStarted,
+}: {
+  estimators: TrainableEstimator[];
+  runs: RunHealth[];
+  onStarted: () => void;
+}) {
   const [index, setIndex] = useState(0);
   const [ids, setIds] = useState<number[]>([]);
   const [cell, setCell] = useState('');
@@ -82,7 +111,13 @@ function Form({ estimators, runs, onStarted }: { estimators: TrainableEstimator[
     event.preventDefault();
     const settings: Record<string, string | number> = {};
     for (const { name } of method.settings) if (values[name] !== undefined) settings[name] = values[name];
-    const body = { estimator: method.estimator, runs: ticked.map(({ id }) => id), settings, hold_out, ...(needsCell && { cell }) };
+    const body = {
+      estimator: method.estimator,
+      runs: ticked.map(({ id }) => id),
+      settings,
+      hold_out,
+      ...(needsCell && { cell }),
+    };
     perform(async () => toast(`Training ${(await request('POST /trainings', { body })).id} is queued.`));
   };
   return (
@@ -95,35 +130,59 @@ function Form({ estimators, runs, onStarted }: { estimators: TrainableEstimator[
         hint={`${method.explanation} It needs ${method.input}.`}
       />
       <RunChoice runs={runs} ticked={ticked} onChange={setIds} />
-      {needsCell && <TextField label="Cell type" required value={cell} onChange={setCell} hint="These runs name none. Runs of this type will use the model." />}
+      {needsCell && (
+        <TextField
+          label="Cell type"
+          required
+          value={cell}
+          onChange={setCell}
+          hint="These runs name none. Runs of this type will use the model."
+        />
+      )}
       <Checkbox label="Measure its accuracy on data left out (slower)" checked={hold_out} onChange={setHoldOut} />
       <details class="health-details">
         <summary>Settings</summary>
         <div class="form">
           {method.settings.map((setting) => (
-            <Setting key={setting.name} setting={setting} value={values[setting.name]} onChange={(value) => setValues({ ...values, [setting.name]: value })} />
+            <Setting
+              key={setting.name}
+              setting={setting}
+              value={values[setting.name]}
+              onChange={(value) => setValues({ ...values, [setting.name]: value })}
+            />
           ))}
         </div>
       </details>
       <ErrorNotice error={error} />
-      <Button submit kind="primary" needs="operator" busy={busy} disabled={ticked.length === 0}>Train</Button>
+      <Button submit kind="primary" needs="operator" busy={busy} disabled={ticked.length === 0}>
+        Train
+      </Button>
     </form>
   );
 }
 
 export function TrainingForm({ onStarted }: { onStarted: () => void }) {
-  const source = usePoll(useCallback(async (signal: AbortSignal) => {
-    const [estimators, runs] = await Promise.all([
-      request('GET /estimators', { signal }),
-      request('GET /health', { query: { limit: MOST_RUNS }, signal }),
-    ]);
-    return { estimators, runs: runs.filter(({ measured_capacities }) => measured_capacities > 0) };
-  }, []), LONG_LIST_PERIOD_MS);
+  const source = usePoll(
+    useCallback(async (signal: AbortSignal) => {
+      const [estimators, runs] = await Promise.all([
+        request('GET /estimators', { signal }),
+        request('GET /health', { query: { limit: MOST_RUNS }, signal }),
+      ]);
+      return { estimators, runs: runs.filter(({ measured_capacities }) => measured_capacities > 0) };
+    }, []),
+    LONG_LIST_PERIOD_MS,
+  );
   return (
     <Panel title="Train a model" source={source} padded>
-      {(data) => data.runs.length > 0 ? <Form {...data} onStarted={onStarted} /> : (
-        <Empty title="No run to learn from">A model learns from runs with capacity checkpoints, or from files stored as runs.</Empty>
-      )}
+      {(data) =>
+        data.runs.length > 0 ? (
+          <Form {...data} onStarted={onStarted} />
+        ) : (
+          <Empty title="No run to learn from">
+            A model learns from runs with capacity checkpoints, or from files stored as runs.
+          </Empty>
+        )
+      }
     </Panel>
   );
 }
