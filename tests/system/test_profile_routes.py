@@ -30,7 +30,8 @@ def test_the_figures_are_those_of_the_command(serve, tmp_path):
     vehicles = daemon.get("/vehicles")
     for k, cycle in enumerate(["wltc", *daemon.get("/drive-cycles")]):
         vehicle = vehicles[k % len(vehicles)]["name"]
-        assert_same_as_command(daemon, {**PLAIN, "cycle": cycle, "vehicle": vehicle}, "--cycle", cycle, "--vehicle", vehicle)
+        assert_same_as_command(daemon, {**PLAIN, "cycle": cycle, "vehicle": vehicle},
+                               "--cycle", cycle, "--vehicle", vehicle)
 
     heavy = {**vehicles[0], "mass_kg": 2500}
     options = {"lossless": True, "grade_pct": 2, "speed_cap_kmh": 90, "scale": 3}

@@ -22,7 +22,7 @@ def test_the_trace_follows_a_simulated_run(serve, tmp_path):
     checked = dry_run(serve(), CYCLE)
     protocol = write_json(tmp_path / "cycle.json", {"steps": CYCLE})
     run = cellbench_json("simulate", protocol, "--cell", "ncr18650b", "--data", tmp_path / "simulated")
-    rows = list(csv.DictReader(io.StringIO(cellbench("export", run["run_id"], "--data", tmp_path / "simulated").stdout)))
+    rows = csv.DictReader(io.StringIO(cellbench("export", run["run_id"], "--data", tmp_path / "simulated").stdout))
     voltage_v = {round(float(row["Test Time / s"])): float(row["Voltage / V"]) for row in rows}
     trace = checked["trace"]
     assert checked["first_day"] is None
@@ -51,13 +51,15 @@ def test_a_type_gives_all_its_limits_or_what_is_wrong(serve):
     daemon = serve()
     pack = daemon.post("/cell-types/check", {"type": {**POUCH, "series": 4, "parallel": 2}})
     assert pack["rated_ah"] == 20
-    assert pack["operating"] == pytest.approx({"min_voltage_v": 12, "max_voltage_v": 16.8, "max_charge_a": 10,
-                                               "max_discharge_a": 40, "min_temperature_c": -20, "max_temperature_c": 60})
+    assert pack["operating"] == pytest.approx({
+        "min_voltage_v": 12, "max_voltage_v": 16.8, "max_charge_a": 10, "max_discharge_a": 40,
+        "min_temperature_c": -20, "max_temperature_c": 60})
     assert pack["pulse"] == {"max_charge_a": 10, "max_discharge_a": 80}
     assert pack["trip"]["max_voltage_v"] == pytest.approx(17)
     for built_in in daemon.get("/cell-types"):
         assert daemon.post("/cell-types/check", {"type": built_in["name"]})["rated_ah"] == built_in["rated_ah"]
-    assert daemon.post("/cell-types/check", {"type": {**POUCH, "rated_ah": -1}}, 400)["errors"][0]["path"] == "type.rated_ah"
+    refusal = daemon.post("/cell-types/check", {"type": {**POUCH, "rated_ah": -1}}, 400)
+    assert refusal["errors"][0]["path"] == "type.rated_ah"
     assert "not a built-in cell" in daemon.post("/cell-types/check", {"type": "cells/own.json"}, 400)["detail"]
     assert daemon.get("/cells") == []
 

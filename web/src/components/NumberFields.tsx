@@ -36,9 +36,16 @@ export function NumberFields<Key extends string>({ specs, values, onChange }: Pr
 /** The daemon names the keys of a document, and the form has labels. */
 export function withLabels(error: ApiError | undefined, specs: readonly NumberSpec<string>[]): ApiError | undefined {
   const labelled = (text: string) => specs.reduce((said, { key, label }) => said.replaceAll(key, `"${label}"`), text);
-  return error && new ApiError(error.status, error.message, error.problems.map((problem) => ({
-    ...problem,
-    path: specs.find(({ key }) => problem.path.endsWith(key))?.label ?? '',
-    cause: labelled(problem.cause),
-  })));
+  return (
+    error &&
+    new ApiError(
+      error.status,
+      error.message,
+      error.problems.map((problem) => ({
+        ...problem,
+        path: specs.find(({ key }) => problem.path.endsWith(key))?.label ?? '',
+        cause: labelled(problem.cause),
+      })),
+    )
+  );
 }

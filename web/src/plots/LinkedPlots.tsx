@@ -36,9 +36,15 @@ interface RowProps {
 
 function Row({ row, time_s, range, isLast, syncKey, onZoom, onPoint }: RowProps) {
   const title = `${row.label} (${row.unit})`;
-  const data = useMemo((): uPlot.AlignedData => (
-    [time_s, row.values, ...(row.upTo ? [row.upTo] : []), ...(row.limits ?? []).map((limit) => time_s.map(() => limit))]
-  ), [row, time_s]);
+  const data = useMemo(
+    (): uPlot.AlignedData => [
+      time_s,
+      row.values,
+      ...(row.upTo ? [row.upTo] : []),
+      ...(row.limits ?? []).map((limit) => time_s.map(() => limit)),
+    ],
+    [row, time_s],
+  );
   const options = useCallback((): PlotOptions => {
     const line: uPlot.Series = { stroke: token(row.colour), width: 1.25, points: { show: false } };
     const limit: uPlot.Series = { stroke: token('alarm'), width: 1, dash: [5, 5], points: { show: false } };
@@ -76,12 +82,24 @@ export function LinkedPlots({ time_s, rows }: { time_s: number[]; rows: LinkedRo
         <p>
           {pointed === null || pointed_s === undefined
             ? 'Point for the values, and drag to zoom. Positive charges the cell.'
-            : [`At ${clockTime(pointed_s).slice(0, -4)}`, ...rows.map((row) => `${row.label} ${valueAt(row, pointed)}`)].join(' · ')}
+            : [
+                `At ${clockTime(pointed_s).slice(0, -4)}`,
+                ...rows.map((row) => `${row.label} ${valueAt(row, pointed)}`),
+              ].join(' · ')}
         </p>
-        {zoomed && <Button small onClick={() => setZoom(undefined)}>Show all</Button>}
+        {zoomed && (
+          <Button small onClick={() => setZoom(undefined)}>
+            Show all
+          </Button>
+        )}
       </div>
       {rows.map((row, index) => (
-        <Row key={row.label} {...{ row, time_s, range, syncKey, onZoom }} isLast={index === rows.length - 1} onPoint={setPointed} />
+        <Row
+          key={row.label}
+          {...{ row, time_s, range, syncKey, onZoom }}
+          isLast={index === rows.length - 1}
+          onPoint={setPointed}
+        />
       ))}
     </div>
   );

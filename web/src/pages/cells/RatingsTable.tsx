@@ -3,12 +3,23 @@ import { Table } from '../../components/Table';
 import { significant, UNKNOWN } from '../../format';
 import './cells.css';
 
-const between = (low: number, high: number, unit: string) => <>{significant(low, 4)} to <span class="nowrap">{significant(high, 4)} {unit}</span></>;
+const between = (low: number, high: number, unit: string) => (
+  <>
+    {significant(low, 4)} to{' '}
+    <span class="nowrap">
+      {significant(high, 4)} {unit}
+    </span>
+  </>
+);
 
 /** A type of cell with its three tiers of limits. */
 export function RatingsTable({ ratings }: { ratings: CellRatings }) {
   const { operating, pulse, trip, rated_ah, series, parallel } = ratings;
-  const current = (value_a: number) => <>{significant(value_a, 3)} A <span class="muted">({significant(value_a / rated_ah, 2)}C)</span></>;
+  const current = (value_a: number) => (
+    <>
+      {significant(value_a, 3)} A <span class="muted">({significant(value_a / rated_ah, 2)}C)</span>
+    </>
+  );
   const facts = [
     ratings.description || ratings.name,
     ratings.chemistry,
@@ -22,7 +33,12 @@ export function RatingsTable({ ratings }: { ratings: CellRatings }) {
       <p>{facts.filter(Boolean).join(' · ')}</p>
       <Table label="The cell's limits">
         <thead>
-          <tr><th>Limit</th><th>Protocols may use</th><th>In pulses</th><th>Trips beyond</th></tr>
+          <tr>
+            <th>Limit</th>
+            <th>Protocols may use</th>
+            <th>In pulses</th>
+            <th>Trips beyond</th>
+          </tr>
         </thead>
         <tbody>
           <tr>
@@ -31,8 +47,18 @@ export function RatingsTable({ ratings }: { ratings: CellRatings }) {
             <td>{UNKNOWN}</td>
             <td>{between(trip.min_voltage_v, trip.max_voltage_v, 'V')}</td>
           </tr>
-          <tr><th>Charge</th>{[operating, pulse, trip].map((tier, index) => <td key={index}>{current(tier.max_charge_a)}</td>)}</tr>
-          <tr><th>Discharge</th>{[operating, pulse, trip].map((tier, index) => <td key={index}>{current(tier.max_discharge_a)}</td>)}</tr>
+          <tr>
+            <th>Charge</th>
+            {[operating, pulse, trip].map((tier, index) => (
+              <td key={index}>{current(tier.max_charge_a)}</td>
+            ))}
+          </tr>
+          <tr>
+            <th>Discharge</th>
+            {[operating, pulse, trip].map((tier, index) => (
+              <td key={index}>{current(tier.max_discharge_a)}</td>
+            ))}
+          </tr>
           <tr>
             <th>Temperature</th>
             <td>{between(operating.min_temperature_c, operating.max_temperature_c, '°C')}</td>
@@ -45,4 +71,5 @@ export function RatingsTable({ ratings }: { ratings: CellRatings }) {
   );
 }
 
-export const TYPICAL_LIMITS = 'Some limits of a built-in type are only typical ones. Check them against the data sheet before you connect a cell.';
+export const TYPICAL_LIMITS =
+  'Some limits of a built-in type are only typical ones. Check them against the data sheet before you connect a cell.';

@@ -37,7 +37,12 @@ function DefinitionFields({ draft, onChange }: { draft: Draft; onChange: (change
     <>
       <div class="fields">
         <TextField label="Name of the type" required value={draft.name ?? ''} onChange={(name) => onChange({ name })} />
-        <SelectField label="Chemistry" options={CHEMISTRIES} value={draft.chemistry ?? 'other'} onChange={(chemistry) => onChange({ chemistry })} />
+        <SelectField
+          label="Chemistry"
+          options={CHEMISTRIES}
+          value={draft.chemistry ?? 'other'}
+          onChange={(chemistry) => onChange({ chemistry })}
+        />
       </div>
       <p class="muted small">From the data sheet. For a pack, give the figures of one cell.</p>
       <NumberFields specs={NUMBERS} values={draft} onChange={onChange} />
@@ -64,7 +69,14 @@ export function RegisterDialog({ like, onRegistered, onClose }: Props) {
   const [notes, setNotes] = useState('');
   const [name, setName] = useState(like ? OWN : '');
   const [draft, setDraft] = useState<Draft>(like ?? { chemistry: 'NMC' });
-  const ids = [...new Set(lines.split('\n').map((line) => line.trim()).filter(Boolean))];
+  const ids = [
+    ...new Set(
+      lines
+        .split('\n')
+        .map((line) => line.trim())
+        .filter(Boolean),
+    ),
+  ];
   const type = name !== OWN ? name || undefined : isComplete(draft) ? draft : undefined;
   const { ratings, error } = useRatings(type);
 
@@ -96,10 +108,25 @@ export function RegisterDialog({ like, onRegistered, onClose }: Props) {
       onClose={onClose}
     >
       <div class="fields">
-        <TextField label="ID" hint="What is written on the cell. For several of one type, give one on each line." rows={3} required autofocus value={lines} onChange={setLines} />
+        <TextField
+          label="ID"
+          hint="What is written on the cell. For several of one type, give one on each line."
+          rows={3}
+          required
+          autofocus
+          value={lines}
+          onChange={setLines}
+        />
         <TextField label="Notes" hint="Such as the batch or the supplier." rows={3} value={notes} onChange={setNotes} />
       </div>
-      <SelectField label="Type" required options={options} value={name} onChange={setName} hint={name && name !== OWN ? TYPICAL_LIMITS : undefined} />
+      <SelectField
+        label="Type"
+        required
+        options={options}
+        value={name}
+        onChange={setName}
+        hint={name && name !== OWN ? TYPICAL_LIMITS : undefined}
+      />
       {name === OWN && <DefinitionFields draft={draft} onChange={(changes) => setDraft({ ...draft, ...changes })} />}
       <ErrorNotice error={withLabels(error, NUMBERS)} />
       {ratings && <RatingsTable ratings={ratings} />}

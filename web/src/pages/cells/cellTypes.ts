@@ -19,10 +19,15 @@ export const typeLabel = ({ name, description, chemistry, rated_ah }: CellDefini
 export function useRatings(type: CellChoice | undefined) {
   const wanted = JSON.stringify(type ?? null);
   const settled = useDebounced(wanted, 200);
-  const source = usePoll(useCallback(async (signal: AbortSignal) => {
-    const asked = JSON.parse(settled) as CellChoice | null;
-    return asked === null ? undefined : request('POST /cell-types/check', { body: { type: asked }, signal });
-  }, [settled]));
+  const source = usePoll(
+    useCallback(
+      async (signal: AbortSignal) => {
+        const asked = JSON.parse(settled) as CellChoice | null;
+        return asked === null ? undefined : request('POST /cell-types/check', { body: { type: asked }, signal });
+      },
+      [settled],
+    ),
+  );
   const isCurrent = settled === wanted && !source.loading;
   return { ratings: isCurrent && !source.error ? source.data : undefined, error: isCurrent ? source.error : undefined };
 }

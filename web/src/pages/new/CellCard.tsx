@@ -27,25 +27,45 @@ export function CellCard({ chosen, cells, ratings, onChange, onRegistered }: Pro
   const isUnknown = chosen.id !== undefined && cells !== undefined && !cells.some(({ id }) => id === chosen.id);
   const registered = [
     { value: '', label: cells?.length === 0 ? 'None is registered yet' : 'Choose a cell…', disabled: true },
-    ...(cells ?? []).map(({ id, type, current_run }) => ({ value: id, label: `${id} · ${type}${current_run ? ` · on ${current_run.channel}` : ''}` })),
+    ...(cells ?? []).map(({ id, type, current_run }) => ({
+      value: id,
+      label: `${id} · ${type}${current_run ? ` · on ${current_run.channel}` : ''}`,
+    })),
   ];
-  const builtIn = [{ value: '', label: 'Choose a type…', disabled: true }, ...types.map((type) => ({ value: type.name, label: typeLabel(type) }))];
+  const builtIn = [
+    { value: '', label: 'Choose a type…', disabled: true },
+    ...types.map((type) => ({ value: type.name, label: typeLabel(type) })),
+  ];
   const takeFirst = ([id]: string[]) => {
     onRegistered();
     onChange({ id });
   };
   return (
-    <Card title="1. Cell" padded tools={<Button small icon="plus" needs="operator" onClick={() => setRegistering(true)}>Register cells</Button>}>
+    <Card
+      title="1. Cell"
+      padded
+      tools={
+        <Button small icon="plus" needs="operator" onClick={() => setRegistering(true)}>
+          Register cells
+        </Button>
+      }
+    >
       <div class="fields">
         <SelectField
           label="Registered cell"
           hint="Its history goes on from run to run."
           error={isUnknown ? `No cell has the ID “${chosen.id ?? ''}”.` : undefined}
           options={registered}
-          value={isUnknown ? '' : chosen.id ?? ''}
+          value={isUnknown ? '' : (chosen.id ?? '')}
           onChange={(id) => onChange({ id })}
         />
-        <SelectField label="Or only a type" hint="For a cell without a history." options={builtIn} value={chosen.type ?? ''} onChange={(type) => onChange({ type })} />
+        <SelectField
+          label="Or only a type"
+          hint="For a cell without a history."
+          options={builtIn}
+          value={chosen.type ?? ''}
+          onChange={(type) => onChange({ type })}
+        />
       </div>
       {ratings && <RatingsTable ratings={ratings} />}
       {types.some(({ name }) => name === ratings?.name) && <p class="muted small">{TYPICAL_LIMITS}</p>}

@@ -19,7 +19,9 @@ export function CellPlacements({ placements, typed, chosen, cells, onChange }: P
     <>
       <div class="actions placements-heading">
         <h3>Which cell is on each?</h3>
-        <Button small onClick={() => onChange(fillInOrder(placements, chosen, cells))}>Fill in the free cells, in order</Button>
+        <Button small onClick={() => onChange(fillInOrder(placements, chosen, cells))}>
+          Fill in the free cells, in order
+        </Button>
       </div>
       <div class="fields placements">
         {placements.map(({ channel, cellId, problem }) => (
@@ -38,7 +40,11 @@ export function CellPlacements({ placements, typed, chosen, cells, onChange }: P
         ))}
       </div>
       <datalist id={listId}>
-        {cells.filter((cell) => isSameType(cell, chosen)).map(({ id }) => <option key={id} value={id} />)}
+        {cells
+          .filter((cell) => isSameType(cell, chosen))
+          .map(({ id }) => (
+            <option key={id} value={id} />
+          ))}
       </datalist>
     </>
   );

@@ -24,9 +24,19 @@ const CELLS_PERIOD_MS = 15_000;
 const loadChannels = (signal: AbortSignal) => request('GET /channels', { signal });
 
 function useProtocol(id: string | null, version: string | null) {
-  const { data, error, loading } = usePoll(useCallback(async (signal: AbortSignal) => (
-    id === null ? undefined : request('GET /protocols/{id}', { id, query: { version: version === null ? undefined : Number(version) }, signal })
-  ), [id, version]));
+  const { data, error, loading } = usePoll(
+    useCallback(
+      async (signal: AbortSignal) =>
+        id === null
+          ? undefined
+          : request('GET /protocols/{id}', {
+              id,
+              query: { version: version === null ? undefined : Number(version) },
+              signal,
+            }),
+      [id, version],
+    ),
+  );
   return loading ? {} : { protocol: error ? undefined : data, error };
 }
 
@@ -34,7 +44,10 @@ function useProtocol(id: string | null, version: string | null) {
 export function NewRunPage({ query }: PageProps) {
   const rack = usePoll(loadChannels).data ?? [];
   const cells = useRegisteredCells(CELLS_PERIOD_MS);
-  const chosenCell = { id: query.get('cell') ?? undefined, type: query.has('cell') ? undefined : query.get('type') ?? undefined };
+  const chosenCell = {
+    id: query.get('cell') ?? undefined,
+    type: query.has('cell') ? undefined : (query.get('type') ?? undefined),
+  };
   const cell = cells.data?.find(({ id }) => id === chosenCell.id);
   const { ratings } = useRatings((cell?.definition as CellDefinition | undefined) ?? chosenCell.type);
   const { protocol, error } = useProtocol(query.get('protocol'), query.get('version'));
@@ -45,18 +58,23 @@ export function NewRunPage({ query }: PageProps) {
   const [order, setOrder] = useState<Order>();
 
   const channels = picked ?? rack.map(({ name }) => name).filter((name) => query.getAll('channel').includes(name));
-  const placements: Placement[] = cell ? placeCells(channels, typedIds, cell, cells.data ?? []) : channels.map((channel) => ({ channel }));
+  const placements: Placement[] = cell
+    ? placeCells(channels, typedIds, cell, cells.data ?? [])
+    : channels.map((channel) => ({ channel }));
   const misplaced = placements.find(({ problem }) => problem);
   const tryOn = channels[0] ?? (rack.find(({ chamber }) => chamber !== null) ?? rack[0])?.name;
   const hasCell = cell !== undefined || chosenCell.type !== undefined;
-  const body: RunRequest | undefined = hasCell && protocol && tryOn !== undefined ? {
-    channel: tryOn,
-    cell: chosenCell.type,
-    cell_id: cell?.id,
-    protocol_id: protocol.id,
-    protocol_version: protocol.version,
-    parameters: Object.fromEntries(Object.entries(given).filter(([, value]) => String(value).trim() !== '')),
-  } : undefined;
+  const body: RunRequest | undefined =
+    hasCell && protocol && tryOn !== undefined
+      ? {
+          channel: tryOn,
+          cell: chosenCell.type,
+          cell_id: cell?.id,
+          protocol_id: protocol.id,
+          protocol_version: protocol.version,
+          parameters: Object.fromEntries(Object.entries(given).filter(([, value]) => String(value).trim() !== '')),
+        }
+      : undefined;
   const checks = useChecks(body);
 
   const obstacles: [holds: boolean, advice: string][] = [
@@ -105,12 +123,24 @@ export function NewRunPage({ query }: PageProps) {
         />
         <Card title="3. Channels" padded>
           <ChannelPicker chosen={channels} onChange={setPicked} />
-          {cell && channels.length > 1 && <CellPlacements placements={placements} typed={typedIds} chosen={cell} cells={cells.data ?? []} onChange={setTypedIds} />}
+          {cell && channels.length > 1 && (
+            <CellPlacements
+              placements={placements}
+              typed={typedIds}
+              chosen={cell}
+              cells={cells.data ?? []}
+              onChange={setTypedIds}
+            />
+          )}
           {channels.length === 1 && misplaced && <Notice tone="alarm">{misplaced.problem}</Notice>}
         </Card>
         <div class="stack outcome">
           <DryRunCard checks={checks} channel={body?.channel} />
-          <StartCard defaultName={protocol?.name} obstacle={obstacles.find(([holds]) => holds)?.[1]} onReview={review} />
+          <StartCard
+            defaultName={protocol?.name}
+            obstacle={obstacles.find(([holds]) => holds)?.[1]}
+            onReview={review}
+          />
         </div>
       </div>
       {order && <StartDialog order={order} onClose={closeOrder} />}

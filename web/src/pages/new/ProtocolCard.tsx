@@ -27,7 +27,13 @@ function ParameterField({ parameter, given, problem, onChange }: FieldProps) {
   const label = sentence(name.replaceAll('_', ' '));
   const written = given ?? parameter.default;
   if (typeof parameter.default === 'boolean') {
-    return <Checkbox label={description ? `${label}: ${description}` : label} checked={written === true} onChange={onChange} />;
+    return (
+      <Checkbox
+        label={description ? `${label}: ${description}` : label}
+        checked={written === true}
+        onChange={onChange}
+      />
+    );
   }
   const worked = value === null || unit === '' || problem ? '' : `${significant(value, 4)} ${unit}`;
   const hints = [
@@ -61,15 +67,30 @@ interface Props {
 
 export function ProtocolCard({ id, protocol, error, compiled, given, onChoose, onGive }: Props) {
   const library = usePoll(loadLibrary);
-  const entries = [...library.data ?? []].sort((one, other) => one.name.localeCompare(other.name));
+  const entries = [...(library.data ?? [])].sort((one, other) => one.name.localeCompare(other.name));
   if (protocol && !entries.some((entry) => entry.id === protocol.id)) entries.push(protocol);
-  const options = [{ value: 0, label: 'Choose a protocol…', disabled: true }, ...entries.map((entry) => ({ value: entry.id, label: entry.name }))];
-  const parameters = protocol ? compiled?.parameters ?? [] : [];
+  const options = [
+    { value: 0, label: 'Choose a protocol…', disabled: true },
+    ...entries.map((entry) => ({ value: entry.id, label: entry.name })),
+  ];
+  const parameters = protocol ? (compiled?.parameters ?? []) : [];
   return (
-    <Card title="2. Protocol" padded tools={<LinkButton small href={href('protocols', protocol?.id)}>{protocol ? 'Open in the library' : 'Open the library'}</LinkButton>}>
-      <SelectField label="Protocol" hideLabel options={options} value={error ? 0 : id ?? 0} onChange={onChoose} />
+    <Card
+      title="2. Protocol"
+      padded
+      tools={
+        <LinkButton small href={href('protocols', protocol?.id)}>
+          {protocol ? 'Open in the library' : 'Open the library'}
+        </LinkButton>
+      }
+    >
+      <SelectField label="Protocol" hideLabel options={options} value={error ? 0 : (id ?? 0)} onChange={onChoose} />
       <ErrorNotice error={error ?? library.error} />
-      {protocol && <p class="muted protocol-about">Version {protocol.version}. {protocol.description}</p>}
+      {protocol && (
+        <p class="muted protocol-about">
+          {[`Version ${protocol.version}`, protocol.description].filter(Boolean).join(' · ')}
+        </p>
+      )}
       {protocol && protocol.version < protocol.latest_version && (
         <Notice tone="warning">This is an old version. The newest is version {protocol.latest_version}.</Notice>
       )}

@@ -7,7 +7,10 @@ import { duration, utc } from '../../format';
 import { useCan } from '../../hooks/useCan';
 import { useRack } from '../../hooks/useRack';
 
-const WHEN = [{ value: 'now', label: 'As soon as possible' }, { value: 'later', label: 'At a set time' }];
+const WHEN = [
+  { value: 'now', label: 'As soon as possible' },
+  { value: 'later', label: 'At a set time' },
+];
 
 interface Props {
   defaultName: string | undefined;
@@ -24,20 +27,39 @@ export function StartCard({ defaultName, obstacle, onReview }: Props) {
   const [time, setTime] = useState('');
   const start_s = when === 'later' ? Date.parse(`${time}Z`) / 1000 : undefined;
   const isLate = start_s !== undefined && !(start_s > now_s);
-  const missing = !mayStart ? 'Starting a run needs the operator role.' : obstacle ?? (isLate ? 'Give a start time that is still to come.' : undefined);
-  const clock = start_s === undefined || isLate ? `It is now ${utc(now_s).slice(0, 16)} UTC.` : `In ${duration(start_s - now_s)}.`;
+  const missing = !mayStart
+    ? 'Starting a run needs the operator role.'
+    : (obstacle ?? (isLate ? 'Give a start time that is still to come.' : undefined));
+  const clock =
+    start_s === undefined || isLate ? `It is now ${utc(now_s).slice(0, 16)} UTC.` : `In ${duration(start_s - now_s)}.`;
   return (
     <Card title="4. Start" padded>
       <div class="fields">
-        <TextField label="Name of the run" placeholder={defaultName ?? "The protocol's"} maxLength={200} value={name} onChange={setName} />
+        <TextField
+          label="Name of the run"
+          placeholder={defaultName ?? "The protocol's"}
+          maxLength={200}
+          value={name}
+          onChange={setName}
+        />
         <SelectField label="When" options={WHEN} value={when} onChange={setWhen} />
-        {when === 'later' && <TextField type="datetime-local" label="Start time (UTC)" hint={clock} value={time} onChange={setTime} />}
+        {when === 'later' && (
+          <TextField type="datetime-local" label="Start time (UTC)" hint={clock} value={time} onChange={setTime} />
+        )}
       </div>
       <div class="actions">
-        <Button kind="primary" icon="play" needs="operator" disabled={missing !== undefined} onClick={() => onReview({ name: name.trim() || undefined, start_at: start_s })}>
+        <Button
+          kind="primary"
+          icon="play"
+          needs="operator"
+          disabled={missing !== undefined}
+          onClick={() => onReview({ name: name.trim() || undefined, start_at: start_s })}
+        >
           Review and start
         </Button>
-        <span class="muted" role="status">{missing}</span>
+        <span class="muted" role="status">
+          {missing}
+        </span>
       </div>
     </Card>
   );

@@ -14,6 +14,7 @@ import { useRack } from '../../hooks/useRack';
 import { navigate, RACK_HREF, runHref } from '../../hooks/useRoute';
 import { RatingsTable } from '../cells/RatingsTable';
 import { durationOf } from './DryRunCard';
+import { problemText } from './ProtocolCard';
 
 /** What is to be started, fixed as the dialog opens. */
 export interface Order {
@@ -49,10 +50,33 @@ function prospect(channel: Channel | undefined, { start_at }: RunRequest): strin
 }
 
 function OutcomeText({ outcome }: { outcome: Outcome }) {
-  if ('runId' in outcome) return <><Badge tone="good" icon="check">accepted</Badge> <a href={runHref(outcome.runId)}>Run {outcome.runId}</a></>;
-  const { status, message } = outcome.error;
-  if (status > 0 && status < 500) return <><Badge tone="alarm" icon="warning">refused</Badge> {sentence(message)}</>;
-  return <><Badge tone="warning" icon="warning">not known</Badge> {sentence(message)} Trying again cannot start it twice.</>;
+  if ('runId' in outcome)
+    return (
+      <>
+        <Badge tone="good" icon="check">
+          accepted
+        </Badge>{' '}
+        <a href={runHref(outcome.runId)}>Run {outcome.runId}</a>
+      </>
+    );
+  const { status, message, problems } = outcome.error;
+  if (status > 0 && status < 500)
+    return (
+      <>
+        <Badge tone="alarm" icon="warning">
+          refused
+        </Badge>{' '}
+        {problems.map(problemText).join(' ') || sentence(message)}
+      </>
+    );
+  return (
+    <>
+      <Badge tone="warning" icon="warning">
+        not known
+      </Badge>{' '}
+      {sentence(message)} Trying again cannot start it twice.
+    </>
+  );
 }
 
 /** `onClose` is given the channels that have their run. */
@@ -64,14 +88,19 @@ export function StartDialog({ order, onClose }: { order: Order; onClose: (starte
   const [vouched, setVouched] = useState(false);
   const [insists, setInsists] = useState(false);
   const isOpen = useRef(true);
-  useEffect(() => () => {
-    isOpen.current = false;
-  }, []);
+  useEffect(
+    () => () => {
+      isOpen.current = false;
+    },
+    [],
+  );
   const hasRun = ({ channel }: RunRequest) => 'runId' in (outcomes.get(channel) ?? {});
   const left = requests.filter((body) => !hasRun(body));
   const real = requests.filter(({ channel }) => !channels.get(channel)?.simulated);
   const warnings = new Set(requests.flatMap(({ channel }) => channels.get(channel)?.warnings ?? []));
   const startAt = requests[0]?.start_at;
+  const where = requests.length === 1 ? requests[0]?.channel : count(requests.length, 'channel');
+  const whose = real.length === 1 ? 'The real channel has' : `Each of the ${real.length} real channels has`;
   const close = () => onClose(requests.filter(hasRun).map(({ channel }) => channel));
 
   const startAll = async () => {
@@ -88,21 +117,38 @@ export function StartDialog({ order, onClose }: { order: Order; onClose: (starte
     setBusy(false);
   };
   return (
-    <Dialog wide title={`Start “${title}” on ${requests.length === 1 ? requests[0]?.channel ?? '' : count(requests.length, 'channel')}?`} onClose={close}>
+    <Dialog wide title={`Start “${title}” on ${where ?? ''}?`} onClose={close}>
       <div class="form">
         <RatingsTable ratings={ratings} />
         <div class="start-list">
           <Table label="Channels to start">
-            <thead><tr><th>Channel</th><th>Cell</th><th>{outcomes.size > 0 ? 'Outcome' : 'What will happen'}</th></tr></thead>
+            <thead>
+              <tr>
+                <th>Channel</th>
+                <th>Cell</th>
+                <th>{outcomes.size > 0 ? 'Outcome' : 'What will happen'}</th>
+              </tr>
+            </thead>
             <tbody>
               {requests.map((body) => {
                 const channel = channels.get(body.channel);
                 const outcome = outcomes.get(body.channel);
                 return (
                   <tr key={body.channel}>
-                    <th class="cell-id">{body.channel} {channel?.simulated ? <SourceTag source="simulated" /> : <Badge tone="warning">real</Badge>}</th>
-                    <td class="cell-id">{body.cell_id ?? <span class="muted">not registered</span>}</td>
-                    <td class="cell-id">{outcome ? <OutcomeText outcome={outcome} /> : prospect(channel, body)}</td>
+                    <th class="cell-id">
+                      {body.channel}{' '}
+                      {channel?.simulated ? <SourceTag source="simulated" /> : <Badge tone="warning">real</Badge>}
+                    </th>
+                    <td class="cell-id">{body.cell_id ?? <span class="muted nowrap">no ID</span>}</td>
+                    <td class="cell-id">
+                      {outcome ? (
+                        <OutcomeText outcome={outcome} />
+                      ) : outcomes.size > 0 ? (
+                        'Not sent yet'
+                      ) : (
+                        prospect(channel, body)
+                      )}
+                    </td>
                   </tr>
                 );
               })}
@@ -110,23 +156,45 @@ export function StartDialog({ order, onClose }: { order: Order; onClose: (starte
           </Table>
         </div>
         <p>
-          {dryRun && `On a simulated cell it takes ${durationOf(dryRun)}, with ${count(dryRun.warnings.length, 'warning')}. `}
+          {dryRun && `On a simulated cell it takes ${durationOf(dryRun)}. `}
+          {dryRun?.warnings[0] && `The dry run gave ${count(dryRun.warnings.length, 'warning')}. `}
           {typeof startAt === 'number' && `It starts no sooner than ${utc(startAt)} UTC.`}
         </p>
-        {warnings.size > 0 && <Notice tone="warning"><ul>{[...warnings].map((warning) => <li key={warning}>{sentence(warning)}</li>)}</ul></Notice>}
+        {warnings.size > 0 && (
+          <Notice tone="warning">
+            <ul>
+              {[...warnings].map((warning) => (
+                <li key={warning}>{sentence(warning)}</li>
+              ))}
+            </ul>
+          </Notice>
+        )}
         {!dryRun && <Checkbox label="Start it although the dry run failed" checked={insists} onChange={setInsists} />}
         {real.length > 0 && (
           <Checkbox
-            label={`${real.length === 1 ? 'The real channel has' : `All ${real.length} real channels have`} a cell of this type, wired the right way round, and these limits suit it`}
+            label={`${whose} a cell of this type, wired the right way round, and these limits suit it`}
             checked={vouched}
             onChange={setVouched}
           />
         )}
         <footer class="actions">
-          <span class="muted" role="status">{outcomes.size > 0 && `${requests.length - left.length} of ${requests.length} accepted`}</span>
+          <span class="muted" role="status">
+            {outcomes.size > 0 && `${requests.length - left.length} of ${requests.length} accepted`}
+          </span>
           <Button onClick={close}>{busy ? 'Send no more' : outcomes.size > 0 ? 'Close' : 'Cancel'}</Button>
-          {left.length === 0 ? <LinkButton kind="primary" href={RACK_HREF}>Go to the rack</LinkButton> : (
-            <Button kind="primary" icon="play" needs="operator" busy={busy} disabled={(real.length > 0 && !vouched) || (!dryRun && !insists)} onClick={() => void startAll()}>
+          {left.length === 0 ? (
+            <LinkButton kind="primary" href={RACK_HREF}>
+              Go to the rack
+            </LinkButton>
+          ) : (
+            <Button
+              kind="primary"
+              icon="play"
+              needs="operator"
+              busy={busy}
+              disabled={(real.length > 0 && !vouched) || (!dryRun && !insists)}
+              onClick={() => void startAll()}
+            >
               {outcomes.size > 0 && !busy ? 'Try the rest again' : 'Start'}
             </Button>
           )}

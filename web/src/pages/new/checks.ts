@@ -15,18 +15,29 @@ export interface Checked<Result> {
 }
 
 function useChecked<Result>(
-  protocolId: number | undefined, body: RunRequest | undefined, ask: (body: RunRequest, signal: AbortSignal) => Promise<Result>,
+  protocolId: number | undefined,
+  body: RunRequest | undefined,
+  ask: (body: RunRequest, signal: AbortSignal) => Promise<Result>,
 ): Checked<Result> {
   const wanted = body && JSON.stringify(body);
   const settled = useDebounced(wanted);
-  const { data, error, loading } = usePoll(useCallback(async (signal: AbortSignal) => {
-    const asked = settled === undefined ? undefined : JSON.parse(settled) as RunRequest;
-    return asked && { protocolId: asked.protocol_id, result: await ask(asked, signal) };
-  }, [settled, ask]));
+  const { data, error, loading } = usePoll(
+    useCallback(
+      async (signal: AbortSignal) => {
+        const asked = settled === undefined ? undefined : (JSON.parse(settled) as RunRequest);
+        return asked && { protocolId: asked.protocol_id, result: await ask(asked, signal) };
+      },
+      [settled, ask],
+    ),
+  );
   const last = useRef(data);
-  last.current = error ? undefined : data ?? last.current;
+  last.current = error ? undefined : (data ?? last.current);
   const isCurrent = wanted !== undefined && settled === wanted && !loading;
-  return { result: last.current?.protocolId === protocolId ? last.current?.result : undefined, error: isCurrent ? error : undefined, isCurrent };
+  return {
+    result: last.current?.protocolId === protocolId ? last.current?.result : undefined,
+    error: isCurrent ? error : undefined,
+    isCurrent,
+  };
 }
 
 let lastDryRun: Promise<unknown> = Promise.resolve();

@@ -54,18 +54,35 @@ interface Props {
 function CycleCard({ settings, onChange }: Props) {
   const cycles = usePoll(loadCycles).data ?? [];
   const { busy, error, perform } = useAction();
-  const read = (file: File) => perform(async () => {
-    onChange({ upload: { file, ...await request('POST /profiles/trace', { query: { name: file.name }, file }) } });
-  });
+  const read = (file: File) =>
+    perform(async () => {
+      onChange({ upload: { file, ...(await request('POST /profiles/trace', { query: { name: file.name }, file })) } });
+    });
   const options = ['wltc', ...cycles, OWN_TRACE].map((value) => ({ value, label: CYCLE_LABELS[value] ?? value }));
   return (
     <Card title="Drive cycle" padded>
-      <SelectField label="Cycle" hideLabel options={options} value={settings.cycle} onChange={(cycle) => onChange({ cycle })} />
+      <SelectField
+        label="Cycle"
+        hideLabel
+        options={options}
+        value={settings.cycle}
+        onChange={(cycle) => onChange({ cycle })}
+      />
       {settings.cycle === OWN_TRACE && (
         <>
-          <FilePicker label="Speed trace" hint="CSV with time_s and speed_kmh, and perhaps grade_pct." file={settings.upload?.file} disabled={busy} onPick={read} />
+          <FilePicker
+            label="Speed trace"
+            hint="CSV with time_s and speed_kmh, and perhaps grade_pct."
+            file={settings.upload?.file}
+            disabled={busy}
+            onPick={read}
+          />
           <ErrorNotice error={error} />
-          {settings.upload?.warnings.map((warning) => <Notice key={warning} tone="warning">{sentence(warning)}</Notice>)}
+          {settings.upload?.warnings.map((warning) => (
+            <Notice key={warning} tone="warning">
+              {sentence(warning)}
+            </Notice>
+          ))}
         </>
       )}
       <NumberFields specs={ROAD_NUMBERS} values={settings} onChange={onChange} />
@@ -78,10 +95,23 @@ function VehicleCard({ settings: { vehicle, adjusted, lossless }, onChange }: Pr
   const shown = adjusted ?? vehicles.find(({ name }) => name === vehicle);
   // Under another name, so that its results are never compared with the original's as like with like.
   const adjust = (changes: Partial<VehicleDefinition>) => {
-    if (shown) onChange({ adjusted: { ...shown, name: `${vehicle}-adjusted`, description: undefined, pack_layout: undefined, ...changes } });
+    if (shown)
+      onChange({
+        adjusted: { ...shown, name: `${vehicle}-adjusted`, description: undefined, pack_layout: undefined, ...changes },
+      });
   };
   return (
-    <Card title="Vehicle" padded tools={adjusted && <Button small onClick={() => onChange({ adjusted: undefined })}>Undo changes</Button>}>
+    <Card
+      title="Vehicle"
+      padded
+      tools={
+        adjusted && (
+          <Button small onClick={() => onChange({ adjusted: undefined })}>
+            Undo changes
+          </Button>
+        )
+      }
+    >
       <SelectField
         label="Built-in vehicle"
         hideLabel
@@ -90,7 +120,11 @@ function VehicleCard({ settings: { vehicle, adjusted, lossless }, onChange }: Pr
         onChange={(name) => onChange({ vehicle: name, adjusted: undefined })}
       />
       {shown && <NumberFields specs={VEHICLE_NUMBERS} values={shown} onChange={adjust} />}
-      <Checkbox label="Ignore losses and the regeneration limit" checked={lossless ?? false} onChange={(on) => onChange({ lossless: on || undefined })} />
+      <Checkbox
+        label="Ignore losses and the regeneration limit"
+        checked={lossless ?? false}
+        onChange={(on) => onChange({ lossless: on || undefined })}
+      />
       <p class="muted small">Some figures of a built-in vehicle are only typical ones.</p>
     </Card>
   );
@@ -99,19 +133,38 @@ function VehicleCard({ settings: { vehicle, adjusted, lossless }, onChange }: Pr
 function CellCard({ settings, onChange }: Props) {
   // One cell stands for each type of the lab's own.
   const types = useBuiltInTypes();
-  const ownTypes = new Map((useRegisteredCells().data ?? []).filter((cell) => !types.some(({ name }) => name === cell.type)).map((cell) => [JSON.stringify(cell.definition), cell]));
+  const ownTypes = new Map(
+    (useRegisteredCells().data ?? [])
+      .filter((cell) => !types.some(({ name }) => name === cell.type))
+      .map((cell) => [JSON.stringify(cell.definition), cell]),
+  );
   const options = [
     ...types.map((type) => ({ value: JSON.stringify({ cell: type.name }), label: typeLabel(type) })),
-    ...[...ownTypes.values()].map(({ id, type }) => ({ value: JSON.stringify({ cell_id: id }), label: `${type}, as ${id}` })),
+    ...[...ownTypes.values()].map(({ id, type }) => ({
+      value: JSON.stringify({ cell_id: id }),
+      label: `${type}, as ${id}`,
+    })),
   ];
   return (
     <Card title="Cell" padded>
-      <SelectField label="Type of cell" hideLabel options={options} value={JSON.stringify(settings.cell)} onChange={(cell) => onChange({ cell: JSON.parse(cell) as Settings['cell'] })} />
+      <SelectField
+        label="Type of cell"
+        hideLabel
+        options={options}
+        value={JSON.stringify(settings.cell)}
+        onChange={(cell) => onChange({ cell: JSON.parse(cell) as Settings['cell'] })}
+      />
       <NumberFields specs={SCALE} values={settings} onChange={onChange} />
     </Card>
   );
 }
 
 export function ProfileForm(props: Props) {
-  return <div class="stack profile-form"><CycleCard {...props} /><VehicleCard {...props} /><CellCard {...props} /></div>;
+  return (
+    <div class="stack profile-form">
+      <CycleCard {...props} />
+      <VehicleCard {...props} />
+      <CellCard {...props} />
+    </div>
+  );
 }
