@@ -26,14 +26,14 @@ export function CellCard({ chosen, cells, ratings, onChange, onRegistered }: Pro
   const types = useBuiltInTypes();
   const isUnknown = chosen.id !== undefined && cells !== undefined && !cells.some(({ id }) => id === chosen.id);
   const registered = [
-    { value: '', label: cells?.length === 0 ? 'None is registered yet' : 'Choose a cell…', disabled: true },
+    { value: '', label: cells?.length === 0 ? 'None is registered yet' : 'Choose a cell…' },
     ...(cells ?? []).map(({ id, type, current_run }) => ({
       value: id,
       label: `${id} · ${type}${current_run ? ` · on ${current_run.channel}` : ''}`,
     })),
   ];
   const builtIn = [
-    { value: '', label: 'Choose a type…', disabled: true },
+    { value: '', label: 'Choose a type…' },
     ...types.map((type) => ({ value: type.name, label: typeLabel(type) })),
   ];
   const takeFirst = ([id]: string[]) => {

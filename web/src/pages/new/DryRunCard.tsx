@@ -70,12 +70,6 @@ function Figures({ run }: { run: DryRun }) {
       />
       <Readout label="Voltage" value={`${fixed(run.min_voltage_v, 2)} to ${fixed(run.max_voltage_v, 2)}`} unit="V" />
       <Readout label="Hottest" value={run.max_temperature_c} decimals={1} unit="°C" />
-      <Readout
-        label="Disk"
-        value={significant(run.disk_bytes / 1e6, 2)}
-        unit="MB"
-        detail={count(run.records, 'record')}
-      />
     </dl>
   );
 }
@@ -137,7 +131,7 @@ export function DryRunCard({ checks: { compiled, tried }, channel }: { checks: C
           <Plots trace={(firstDay ? run.first_day : null) ?? run.trace} />
           <p class="muted small">
             On a simulated cell that starts half full, within what {channel} can do. A real cell will differ, and so
-            will its aging.
+            will its aging. It makes {count(run.records, 'record')}, about {significant(run.disk_bytes / 1e6, 2)} MB.
           </p>
         </>
       )}
