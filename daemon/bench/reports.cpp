@@ -3,22 +3,16 @@
 #include <fmt/format.h>
 
 #include "core/json.h"
+#include "daemon/bench/listings.h"
 #include "daemon/store/runs.h"
 #include "estimators/scoring/scoring.h"
 
 namespace cellbench {
 namespace {
 
-constexpr Listing kRuns = {"id",
-                           "id, name, channel, source, cell, cell_id, rated_ah, state, reason, cycles, duration_s, "
-                           "sample_count, created_utc_s, start_at_utc_s, software_version FROM runs"};
-constexpr Listing kEvents = {"id",
-                             "id, nullif(run_id, 0) AS run_id, source, utc_s, time_s, severity, kind, message, details "
-                             "AS 'details:json' FROM events"};
-
 const std::map<std::string, Listing>& run_tables() {
   static const std::map<std::string, Listing> tables = {
-      {"events", kEvents},
+      {"events", kEventListing},
       {"steps",
        {"number",
         "number, cycle, in_cycle AS 'in_cycle:bool', nullif(checkpoint, 0) AS checkpoint, type, text, path, "
@@ -46,7 +40,8 @@ const std::map<std::string, Listing>& run_tables() {
       {"gaps", {"rowid", "rowid AS id, start_s, end_s, cause, estimated_ah FROM gaps"}},
       {"protocols",
        {"version",
-        "version, utc_s, protocol AS 'protocol:json', parameters AS 'parameters:json', files AS "
+        "version, utc_s, protocol AS 'protocol:json', protocol AS protocol_text, parameters AS 'parameters:json', "
+        "files AS "
         "'files:json', (SELECT cell_definition FROM runs WHERE runs.id = run_id) AS 'cell:json' "
         "FROM protocol_versions"}},
   };
@@ -82,12 +77,12 @@ Json list_rows(Database& database, const Listing& listing, const char* filter, c
 }
 
 Json describe_run(Database& database, int64_t run_id) {
-  const Json runs = list(database, kRuns, "id = ?1", run_id, {});
+  const Json runs = list(database, kRunListing, "id = ?1", run_id, {});
   return runs.empty() ? Json() : runs[0];
 }
 
 Json list_runs(Database& database, const Page& page, const std::string& cell_id) {
-  return list(database, kRuns, "?1 = '' OR cell_id = ?1", cell_id, page);
+  return list(database, kRunListing, "?1 = '' OR cell_id = ?1", cell_id, page);
 }
 
 Json list_of_run(Database& database, const std::string& table, int64_t run_id, const Page& page) {
@@ -100,7 +95,8 @@ Json list_of_run(Database& database, const std::string& table, int64_t run_id, c
 }
 
 Json list_all_events(Database& database, const Page& page, Severity least) {
-  return list(database, kEvents, "(severity != 'info') + (severity = 'alarm') >= ?1", static_cast<int>(least), page);
+  return list(database, kEventListing, "(severity != 'info') + (severity = 'alarm') >= ?1", static_cast<int>(least),
+              page);
 }
 
 Json describe_validation(Database& database, int64_t run_id) {

@@ -3,9 +3,10 @@
 
 #include "core/json.h"
 #include "core/text.h"
-#include "daemon/http/run_lookup.h"
+#include "daemon/analysis/run_marks.h"
+#include "daemon/bench/listings.h"
+#include "daemon/http/run_reading.h"
 #include "daemon/store/export.h"
-#include "daemon/store/samples.h"
 #include "daemon/store/signals.h"
 #include "daemon/store/spectra.h"
 #include "estimators/eis/comparison.h"
@@ -21,25 +22,11 @@ Response export_run(Bench& bench, const Call& call) {
           .stream = [samples](std::string& out) mutable { return samples.next(out); }};
 }
 
-Json series(Database& database, int64_t id, const Call& call) {
-  const double end_s = find_run(database, id).value().progress.duration_s + 1e-6;
-  const double to_s = call.number("to_s", end_s, -1e12, 1e12);
-  const double from_s = call.number("from_s", std::max(0.0, to_s - call.number("last_s", kUnlimited, 0)), -1e12, to_s);
-  const auto envelopes =
-      read_envelopes(database, id, from_s, to_s, static_cast<int>(call.number("points", 1000, 1, 4000)));
-  Json result = {{"from_s", from_s}, {"to_s", to_s}, {"time_s", Json::array()}};
-  for (const Envelope& envelope : envelopes) result["time_s"].push_back(envelope.time_s);
-  static constexpr const char* kColumns[] = {"voltage_v", "current_a", "temperature_c", "ambient_c"};
-  for (size_t column = 0; column < std::size(kColumns); ++column) {
-    Json lows = Json::array();
-    Json highs = Json::array();
-    for (const Envelope& envelope : envelopes) {
-      lows.push_back(envelope.min[column]);
-      highs.push_back(envelope.max[column]);
-    }
-    result[kColumns[column]] = {{"min", std::move(lows)}, {"max", std::move(highs)}};
-  }
-  return result;
+Json events(Database& database, int64_t id, const Call& call) {
+  static const std::string filters[] = {"run_id = ?1", fmt::format("run_id = ?1 AND kind = '{}'", kOperatorNote),
+                                        "run_id = ?1 AND severity != 'info'"};
+  const std::string& filter = filters[call.choice("show", {"all", "notes", "problems"})];
+  return list_rows(database, kEventListing, filter.c_str(), std::to_string(id), call.page());
 }
 
 Json spectra(Database& database, int64_t id, const Call& call) {
@@ -71,23 +58,18 @@ Json signals(Database& database, int64_t id, const Call& call) {
 
 void add_result_routes(Api& api) {
   Bench& bench = api.bench;
-  const auto reading = [&bench](auto describe) {
-    return [&bench, describe](const Call& call) {
-      const int64_t id = existing_run_id(bench, call);
-      return json_response(bench.store().read([&](Database& database) { return describe(database, id, call); }));
-    };
-  };
-  for (const std::string table :
-       {"steps", "cycles", "checkpoints", "estimates", "dva", "events", "gaps", "protocols"}) {
-    api.add("GET /runs/{id}/" + table, Role::viewer, reading([table](Database& database, int64_t id, const Call& call) {
+  for (const std::string table : {"steps", "cycles", "checkpoints", "estimates", "dva", "gaps", "protocols"}) {
+    api.add("GET /runs/{id}/" + table, Role::viewer,
+            reading_run(bench, [table](Database& database, int64_t id, const Call& call) {
               return list_of_run(database, table, id, call.page());
             }));
   }
   api.add("GET /runs/{id}/validation", Role::viewer,
-          reading([](Database& database, int64_t id, const Call&) { return describe_validation(database, id); }));
-  api.add("GET /runs/{id}/series", Role::viewer, reading(series));
-  api.add("GET /runs/{id}/spectra", Role::viewer, reading(spectra));
-  api.add("GET /runs/{id}/signals", Role::viewer, reading(signals));
+          reading_run(bench,
+                      [](Database& database, int64_t id, const Call&) { return describe_validation(database, id); }));
+  api.add("GET /runs/{id}/events", Role::viewer, reading_run(bench, events));
+  api.add("GET /runs/{id}/spectra", Role::viewer, reading_run(bench, spectra));
+  api.add("GET /runs/{id}/signals", Role::viewer, reading_run(bench, signals));
   api.add("GET /runs/{id}/export", Role::viewer, [&](const Call& call) { return export_run(bench, call); });
 }
 

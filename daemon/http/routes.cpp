@@ -13,6 +13,7 @@ void add_health_routes(Api& api);
 void add_library_routes(Api& api);
 void add_live_route(Api& api);
 void add_profile_routes(Api& api);
+void add_plot_routes(Api& api);
 void add_rack_routes(Api& api);
 void add_report_routes(Api& api);
 void add_result_routes(Api& api);
@@ -31,6 +32,7 @@ void add_all_routes(Api& api) {
   add_library_routes(api);
   add_live_route(api);
   add_profile_routes(api);
+  add_plot_routes(api);
   add_rack_routes(api);
   add_report_routes(api);
   add_result_routes(api);

@@ -1,9 +1,11 @@
 // fill_store FOLDER COUNT: adds a finished run of that many samples, like a drive cycle at 10 Hz on a noisy tester.
+// fill_store FOLDER DAYS campaign: adds a pack's aging campaign instead; see campaign_cycle.h.
 #include <fmt/format.h>
 
 #include "core/random.h"
 #include "daemon/store/runs.h"
 #include "daemon/store/store.h"
+#include "tests/bench/campaign_cycle.h"
 
 using namespace cellbench;
 
@@ -38,17 +40,20 @@ Batch step_batch(int64_t run_id, int64_t first, int64_t end, Random& random) {
   return batch;
 }
 
-void fill(const std::string& folder, int64_t count) {
-  const FolderLock lock(folder);
-  Store store({.folder = folder, .survives_power_cut = false});
+int64_t begin_run(Store& store) {
   int64_t id = 0;
   store.write([&](Database& database) {
     id = create_run(database, {.name = "long", .source = "replay", .cell_definition = "null", .rated_ah = 3});
-    write_batch(database, {.run_id = id, .anchors = {{0, 1.8e9}}});
+    write_batch(database, {.run_id = id, .anchors = {{0, kFilledStartUtcS}}});
     // So that a daemon answers without working through it first.
     for (const char* part : {"analysis", "diagnosis"})
       save_state(database, fmt::format("{}/{}", part, id), R"({"finished":true})");
   });
+  return id;
+}
+
+void fill(Store& store, int64_t count) {
+  const int64_t id = begin_run(store);
   Random random{1};
   for (int64_t first = 0; first < count; first += kSamplesPerStep) {
     Batch batch = step_batch(id, first, std::min(count, first + kSamplesPerStep), random);
@@ -57,12 +62,25 @@ void fill(const std::string& folder, int64_t count) {
   }
 }
 
+void fill_campaign(Store& store, double days) {
+  CampaignCycles cycles(begin_run(store));
+  for (bool is_last = false; !is_last;) {
+    Batch batch = cycles.next();
+    is_last = batch.progress.value().duration_s >= days * 86400;
+    if (is_last) batch.progress.value().state = RunState::completed;
+    store.write([&](Database& database) { write_batch(database, batch); });
+  }
+}
+
 }  // namespace
 
 int main(int argc, char** argv) {
   try {
-    if (argc != 3) throw std::runtime_error("usage: fill_store FOLDER COUNT");
-    fill(argv[1], std::stoll(argv[2]));
+    const bool is_campaign = argc == 4 && std::string(argv[3]) == "campaign";
+    if (argc != 3 && !is_campaign) throw std::runtime_error("usage: fill_store FOLDER (COUNT | DAYS campaign)");
+    const FolderLock lock(argv[1]);
+    Store store({.folder = argv[1], .survives_power_cut = false});
+    is_campaign ? fill_campaign(store, std::stod(argv[2])) : fill(store, std::stoll(argv[2]));
     return 0;
   } catch (const std::exception& error) {
     std::fprintf(stderr, "%s\n", error.what());
