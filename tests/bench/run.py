@@ -17,6 +17,7 @@ from network_table import network_speed
 from product import BINARY, PROTOCOLS, ROOT, cellbench
 from reading import reading
 from store_table import store
+from ui_table import ui
 
 SIMULATION = Path(BINARY).parent / "tests/fault_simulation"
 
@@ -112,7 +113,7 @@ def fuzz(folder):
 
 def main(names):
     benches = (speed, demo, scores, faults, kills, can, conformance, eis, eis_speed, dva, store, health,
-               network_speed, dwt_temperature, reading, fuzz)
+               network_speed, dwt_temperature, reading, ui, fuzz)
     known = {bench.__name__: bench for bench in (*benches, health_quick)}
     if not set(names) <= known.keys():
         sys.exit("the benchmarks are: " + ", ".join(known))

@@ -1,5 +1,4 @@
 import './styles/index';
-import './styles/run.css';
 import { render } from 'preact';
 import './hooks/useTheme';
 import { App } from './shell/App';

@@ -78,6 +78,10 @@ class Daemon {
     return (this.#tokens[role] ??= (await this.api('/tokens', { name: `the tests' ${role}`, role })).secret);
   }
 
+  get pid() {
+    return this.#child.pid;
+  }
+
   signal(name) {
     this.#child.kill(name);
   }

@@ -10,6 +10,7 @@ const PATHS = {
   info: 'M8 2a6 6 0 100 12A6 6 0 008 2zM8 7.5V11M8 5.2v.1',
   left: 'M10 4L6 8l4 4',
   menu: 'M2.5 4h11M2.5 8h11M2.5 12h11',
+  minus: 'M3 8h10',
   pause: 'M5.5 3.5v9M10.5 3.5v9',
   play: 'M4.5 3v10l8-5z',
   plus: 'M8 3v10M3 8h10',

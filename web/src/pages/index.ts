@@ -8,6 +8,7 @@ import { NewRunPage } from './new/NewRunPage';
 import { ProfilesPage } from './profiles/ProfilesPage';
 
 import { RunPage } from './run/RunPage';
+import { RunsPage } from './run/RunsPage';
 
 import { HealthPage } from './health/HealthPage';
 import { RunHealthPage } from './health/RunHealthPage';
@@ -32,7 +33,7 @@ export const PAGES: PageEntry[] = [
 
   { path: 'new', label: 'New run', page: NewRunPage },
 
-  { path: 'runs', label: 'Runs', detail: RunPage },
+  { path: 'runs', label: 'Runs', page: RunsPage, detail: RunPage },
 
   { path: 'health', label: 'Health', page: HealthPage, detail: RunHealthPage },
 

@@ -10,21 +10,30 @@ const TICK_STEPS_S = [
   ...[1, 2, 5, 10, 20, 50, 100, 200, 500, 1000].map((days) => days * DAY_S),
 ];
 
-function notation(step_s: number): { unit: string; write: (time_s: number) => string } {
-  if (step_s >= DAY_S) return { unit: 'days', write: (time_s) => String(time_s / DAY_S) };
-  if (step_s >= HOUR_S) return { unit: 'h', write: (time_s) => String(time_s / HOUR_S) };
-  if (step_s >= 60) return { unit: 'h:min', write: (time_s) => clockTime(time_s).slice(0, -7) };
-  return { unit: 'h:min:s', write: (time_s) => clockTime(time_s).slice(0, step_s >= 1 ? -4 : undefined) };
+/** Such as "3 d 4:09:05.250", without the digits that are finer than `resolution_s`. */
+export function runTime(time_s: number, resolution_s = 1): string {
+  const days = Math.floor((time_s + 0.0005) / DAY_S);
+  const clock = clockTime(Math.max(time_s - days * DAY_S, 0));
+  return (days > 0 ? `${days} d ` : '') + clock.slice(0, resolution_s >= 60 ? -7 : resolution_s >= 1 ? -4 : undefined);
+}
+
+const unitOf = (step_s: number) => (step_s >= DAY_S ? 'days' : step_s >= 60 ? 'h:min' : 'h:min:s');
+
+function tickSpace_px(min_s: number, max_s: number, width_px: number): number {
+  const perPixel_s = (max_s - min_s) / width_px;
+  if (perPixel_s * 70 > DAY_S / 2) return 70;
+  return (max_s < DAY_S ? 0 : 40) + (perPixel_s * 90 < 1 ? 90 : 70);
 }
 
 /** Run time, in the unit that suits the zoom. Unlabelled, it only draws the grid for a plot stacked above another. */
 export function timeAxis(labelled: boolean): uPlot.Axis {
-  const ticks: uPlot.Axis = { incrs: TICK_STEPS_S, space: (_plot, _axis, min_s, max_s) => (max_s - min_s < 20 ? 100 : 70) };
+  const ticks: uPlot.Axis = { incrs: TICK_STEPS_S, space: (_plot, _axis, ...range) => tickSpace_px(...range) };
   if (!labelled) return axis({ ...ticks, size: 6, values: (_plot, splits) => splits.map(() => '') });
   return axis({
     ...ticks,
     size: 26,
-    label: (_plot, _axis, step_s) => `Run time (${notation(step_s).unit})`,
-    values: (_plot, splits, _axis, _space, step_s) => splits.map(notation(step_s).write),
+    label: (_plot, _axis, step_s) => `Run time (${unitOf(step_s)})`,
+    values: (_plot, splits, _axis, _space, step_s) =>
+      splits.map((time_s) => (step_s >= DAY_S ? String(time_s / DAY_S) : runTime(time_s, step_s))),
   });
 }

@@ -1,53 +1,106 @@
-import { useCallback } from 'preact/hooks';
-import { api } from '../../api/client';
-import { EventsPanel } from '../../components/EventsPanel';
+import './run.css';
+import { useCallback, useState } from 'preact/hooks';
+import type { Run } from '../../../contract/runs';
+import { request } from '../../api/client';
+import { SourceTag, StateBadge } from '../../components/Badge';
+import { LinkButton } from '../../components/Button';
 import { Faults } from '../../components/Faults';
-import { usePageTitle } from '../../components/PageHeader';
-import { Panel } from '../../components/Panel';
-import { sentence } from '../../format';
+import { Empty, Loading } from '../../components/Notice';
+import { PageHeader } from '../../components/PageHeader';
+import { Tabs } from '../../components/Tabs';
+import { sentence, utc, withUnit } from '../../format';
 import { LIVE_PERIOD_MS, usePoll } from '../../hooks/usePoll';
-import { staleAfter_s, useRack } from '../../hooks/useRack';
-import { type PageProps, RACK_HREF } from '../../hooks/useRoute';
-import { CheckpointTable } from '../health/CheckpointTable';
-import { HealthPlot } from '../health/HealthPlot';
-import { loadHealth } from '../health/health';
-import { isOver, RunHeader } from './RunHeader';
-import { ScoreTable } from '../health/ScoreTable';
-import { SignalsPanel } from './SignalsPanel';
+import { useRack } from '../../hooks/useRack';
+import { href, type PageProps, setQuery } from '../../hooks/useRoute';
+import { CyclesTab } from './CyclesTab';
+import { DeleteButton } from './DeleteButton';
+import { Downloads } from './Downloads';
+import { ProtocolPanel } from './ProtocolPanel';
+import { isOver, nameOf } from './run';
+import { RunControls } from './RunControls';
+import { RunLog } from './RunLog';
+import { RunStatus } from './RunStatus';
+import { StepTable } from './StepTable';
+import { SignalsPanel } from './timeline/SignalsPanel';
 
-const HEALTH_PERIOD_MS = 8000;
+const RUNS = { label: 'Runs', href: href('runs') };
+const TABS = [
+  { value: 'signals', label: 'Signals' },
+  { value: 'cycles', label: 'Cycles' },
+  { value: 'steps', label: 'Steps' },
+];
 
-export function RunPage(props: PageProps) {
-  const id = Number(props.id);
-  const rack = useRack();
-  usePageTitle(`Run ${id}`);
-  const { data: run, error, stale, refresh } = usePoll(useCallback(() => api.run(id), [id]), LIVE_PERIOD_MS);
-  if (!run || error?.status === 404) {
-    return <p class="card empty">{error ? sentence(error.message) : 'Loading…'}<br /><a href={RACK_HREF}>Back to the rack</a></p>;
-  }
-  const channel = isOver(run) ? undefined : rack.channels.find(({ name }) => name === run.channel);
-  const unrecorded_s = channel?.run_id === id ? (channel.sample?.time_s ?? 0) - run.duration_s : 0;
+function RunFaults({ run }: { run: Run }) {
+  return <Faults channels={useRack().channels.filter(({ name }) => name === run.channel)} />;
+}
+
+function Facts({ run }: { run: Run }) {
+  const cell = `${run.cell || 'Cell'}, ${withUnit(run.rated_ah, 2, 'Ah')} rated`;
   return (
     <>
-      <Faults channels={channel ? [channel] : []} />
-      <RunHeader run={run} stale={stale} channel={channel} status={rack.status} onChange={refresh} />
-      <RunResults id={id} live={!isOver(run)} behind_s={unrecorded_s > staleAfter_s(rack.status) ? unrecorded_s : null} />
+      Run {run.id}{run.channel && ` on ${run.channel}`} · {run.cell_id && <><a href={href('cells', run.cell_id)}>{run.cell_id}</a> · </>}
+      {cell} · created {utc(run.created_utc_s).slice(0, 16)} UTC
     </>
   );
 }
 
-function RunResults({ id, live, behind_s }: { id: number; live: boolean; behind_s: number | null }) {
-  // Polled for a finished run too, because the estimators may still be catching up.
-  const health = usePoll(useCallback(() => loadHealth(id), [id]), HEALTH_PERIOD_MS);
+export function RunPage({ id = '', query }: PageProps) {
+  const [live, setLive] = useState(false);
+  const [revision, setRevision] = useState(0);
+  const [pinned_s, pin] = useState<number | null>(null);
+  const load = useCallback(async () => {
+    const found = await request('GET /runs/{id}', { id });
+    setLive(!isOver(found));
+    return found;
+  }, [id]);
+  const period_ms = live ? LIVE_PERIOD_MS : undefined;
+  const { data: run, error, stale, refresh } = usePoll(load, period_ms);
+  // Asked apart, since a long protocol takes a moment to compile the first time.
+  const position = usePoll(useCallback(() => request('GET /runs/{id}/position', { id }), [id]), period_ms);
+
+  if (error && (!run || error.status === 404)) {
+    return (
+      <>
+        <PageHeader title={`Run ${id}`} parent={RUNS} />
+        <div class="card"><Empty title={sentence(error.message)} actions={<LinkButton href={RUNS.href}>See all runs</LinkButton>} /></div>
+      </>
+    );
+  }
+  if (!run) return <Loading />;
+
+  const changed = () => {
+    refresh();
+    position.refresh();
+    setRevision((previous) => previous + 1);
+  };
+  const tab = TABS.find(({ value }) => value === query.get('tab'))?.value ?? 'signals';
   return (
-    <div class="columns">
-      <SignalsPanel id={id} live={live} behind_s={behind_s} />
-      <div class="stack">
-        <Panel title="State of health" source={health}>{(data) => <HealthPlot health={data} />}</Panel>
-        <Panel title="Scores" source={health}>{(data) => <ScoreTable validation={data.validation} />}</Panel>
+    <>
+      <PageHeader
+        title={nameOf(run)}
+        parent={RUNS}
+        badges={<><StateBadge state={run.state} /><SourceTag source={run.source} /></>}
+        summary={<Facts run={run} />}
+      >
+        <LinkButton href={href('health', run.id)}>Health</LinkButton>
+        <Downloads id={run.id} />
+        <DeleteButton run={run} />
+      </PageHeader>
+      {!isOver(run) && <RunFaults run={run} />}
+      <RunStatus run={run} stale={stale}>
+        {!isOver(run) && <RunControls run={run} position={position.data} onChange={changed} />}
+      </RunStatus>
+      <div class="run-columns">
+        <Tabs label="Results" options={TABS} value={tab} onChange={(next) => setQuery({ tab: next === 'signals' ? null : next })}>
+          {tab === 'signals' && <SignalsPanel run={run} query={query} revision={revision} pinned_s={pinned_s} onPin={pin} />}
+          {tab === 'cycles' && <CyclesTab run={run} query={query} />}
+          {tab === 'steps' && <StepTable run={run} />}
+        </Tabs>
+        <div class="stack">
+          {position.data?.version !== 0 && <ProtocolPanel run={run} position={position} />}
+          <RunLog run={run} revision={revision} pinned_s={pinned_s} onPin={pin} onChange={changed} />
+        </div>
       </div>
-      <EventsPanel runId={id} />
-      <Panel title="Checkpoints" source={health}>{(data) => <CheckpointTable checkpoints={data.checkpoints} />}</Panel>
-    </div>
+    </>
   );
 }
