@@ -84,10 +84,12 @@ Response add_note(Bench& bench, const Call& call) {
   if (!run) throw HttpError{404, "there is no run " + call.argument};
   const double end_s = run->progress.duration_s;
   const double now_s = is_over(run->progress.state) || run->sample_count == 0 ? kUnknown : end_s;
+  // Apart, because GCC 12 destroys a nested aggregate twice if a later member's initializer throws.
+  const double time_s = time != nullptr ? time->as_number(0, end_s) : now_s;
   const LoggedEvent note{{kOperatorNote, fmt::format("{} noted: {}", call.who.label(), text), Severity::info,
                           to_text({{"author", call.who.name}, {"text", text}})},
                          bench.clock().utc_s(),
-                         time != nullptr ? time->as_number(0, end_s) : now_s};
+                         time_s};
   Json stored;
   bench.store().write([&](Database& database) {
     if (!run_exists(database, id)) return;

@@ -43,7 +43,11 @@ Batch step_batch(int64_t run_id, int64_t first, int64_t end, Random& random) {
 int64_t begin_run(Store& store) {
   int64_t id = 0;
   store.write([&](Database& database) {
-    id = create_run(database, {.name = "long", .source = "replay", .cell_definition = "null", .rated_ah = 3});
+    id = create_run(database, {.name = "long",
+                               .source = "replay",
+                               .cell_definition = "null",
+                               .rated_ah = 3,
+                               .created_utc_s = kFilledStartUtcS});
     write_batch(database, {.run_id = id, .anchors = {{0, kFilledStartUtcS}}});
     // So that a daemon answers without working through it first.
     for (const char* part : {"analysis", "diagnosis"})

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from product import BINARY, DIRECT, cellbench, wait_for, write_json
+from product import BINARY, bearer, cellbench, wait_for, write_json
 from stored_runs import query
 
 pytestmark = pytest.mark.daemon
@@ -39,7 +39,7 @@ def exported(daemon, run, from_s, to_s):
 
 def test_the_bundle_is_under_400_kb_gzipped(serve):
     daemon = serve()
-    files = [DIRECT.open(f"{daemon.url}/{name}").read() for name in ("", "app.js", "app.css", "favicon.svg")]
+    files = [daemon.request_bytes("GET", "/" + name)[2] for name in ("", "app.js", "app.css", "favicon.svg")]
     assert 50_000 < sum(len(gzip.compress(file)) for file in files) < 400_000
 
 
@@ -76,11 +76,9 @@ def test_a_note_is_an_event_with_its_author(serve):
     daemon = serve()
     run = daemon.run(["Rest for 1 h"])
     before_s = wait_for(lambda: daemon.get(f"/runs/{run}")["duration_s"])
-    token = daemon.post("/tokens", {"name": "ada", "role": "operator"}, 201)["token"]
-    status, _, text = daemon.request("POST", f"/api/v1/runs/{run}/notes", {"text": f" {MARKUP}\n"},
-                                     {"Authorization": f"Bearer {token}"})
-    note = json.loads(text)
-    assert status == 201 and note["details"] == {"author": "ada", "text": MARKUP}
+    ada = bearer(daemon.token_for("operator", "ada"))
+    note = daemon.post(f"/runs/{run}/notes", {"text": f" {MARKUP}\n"}, 201, ada)
+    assert note["details"] == {"author": "ada", "text": MARKUP}
     assert before_s <= note["time_s"] <= daemon.get(f"/runs/{run}")["duration_s"]
     for body, place in (({"text": " "}, "text"), ({"text": "é" * 2001}, "text"), ({"text": 3}, "text"),
                         ({"text": "late", "time_s": 1e6}, "time_s"), ({"text": "x", "author": "eve"}, "author")):
@@ -206,6 +204,8 @@ def test_signal_series_keep_the_extremes_of_the_stored_records(campaign):
 
     whole = campaign.get("/runs/1/signal-series?points=500&names=cells.highest_v")
     assert whole["thinned"] and len(whole["series"]["cells.highest_v"]["time_s"]) == 500
+    for route in ("series?", "signal-series?names=a&", "cycle-curve?cycle=1&"):
+        assert campaign.get(f"/runs/1/{route}points=0", 400)["errors"][0]["path"] == "points"
     too_many = ",".join("abcdefghijklmnopq")
     assert campaign.get(f"/runs/1/signal-series?names={too_many}", 400)["errors"][0]["path"] == "names"
 

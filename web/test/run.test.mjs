@@ -111,6 +111,18 @@ suite('runs on the simulated rack', startServe, ({ scenario, open }) => {
     await daemon.api(`/runs/${id}/stop`, {});
   });
 
+  scenario('lets a viewer look, and nothing more', { role: 'viewer' }, async (page, daemon) => {
+    const id = await start(daemon, 'ch2');
+    await open(page, `#/runs/${id}`);
+    await region(page, 'Protocol').getByText('Rest for 500 hours').waitFor();
+    await region(page, 'Events').getByRole('listitem').first().waitFor();
+    const controls = page.getByRole('group', { name: 'Controls' });
+    assert.deepEqual([await controls.locator('button').count(), await controls.locator('button:enabled').count()], [6, 0]);
+    assert.equal(await field(page, 'Note').count(), 0);
+    await daemon.api(`/runs/${id}/stop`, {});
+    assert.ok(await button(page, 'Delete…').isDisabled());
+  });
+
   scenario('downloads, deletes and restores a run', { expected: /status of 400/ }, async (page, daemon) => {
     const id = await start(daemon, 'ch3', LONG_REST, { name: MARKUP });
     const { sample_count } = await daemon.api(`/runs/${id}/stop`, {});

@@ -4,6 +4,7 @@ import { axis } from './theme';
 
 const HOUR_S = 3600;
 const DAY_S = 24 * HOUR_S;
+const CHARACTER_PX = 6.5;
 const TICK_STEPS_S = [
   0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800,
   ...[1, 2, 3, 6, 12].map((hours) => hours * HOUR_S),
@@ -33,7 +34,10 @@ export function timeAxis(labelled: boolean): uPlot.Axis {
     ...ticks,
     size: 26,
     label: (_plot, _axis, step_s) => `Run time (${unitOf(step_s)})`,
-    values: (_plot, splits, _axis, _space, step_s) =>
-      splits.map((time_s) => (step_s >= DAY_S ? String(time_s / DAY_S) : runTime(time_s, step_s))),
+    values: (plot, splits, _axis, _space, step_s) => splits.map((time_s) => {
+      const text = step_s >= DAY_S ? String(time_s / DAY_S) : runTime(time_s, step_s);
+      const room_px = plot.width - plot.valToPos(time_s, 'x', true) / devicePixelRatio;
+      return text.length * CHARACTER_PX > 2 * room_px ? '' : text;
+    }),
   });
 }

@@ -19,7 +19,7 @@ export function filterIn(query: URLSearchParams): Required<RunFilter> {
 
 async function loadCellNames(): Promise<string[]> {
   const [cells, types] = await Promise.all([request('GET /cells'), request('GET /cell-types')]);
-  return [...(cells as { id: string }[]).map(({ id }) => id), ...(types as { name: string }[]).map(({ name }) => name)];
+  return [...cells.map(({ id }) => id), ...types.map(({ name }) => name)];
 }
 
 function optionsOf(names: string[]) {

@@ -46,10 +46,10 @@ function NoteForm({ run, pinned_s, onPin, onChange }: Omit<Props, 'revision'>) {
       onPin(null);
     });
   };
-  const about = time_s === undefined ? 'Add a note' : `Add a note at ${runTime(time_s)}, the pinned time`;
   return (
     <form class="note-form" onSubmit={submit}>
-      <TextField label="Note" hideLabel placeholder={about} hint={time_s !== undefined && text !== '' && about} maxLength={2000} value={text} onChange={setText} />
+      <TextField label="Note" hideLabel placeholder="Add a note"
+        hint={time_s !== undefined && `It goes to the pinned cursor, at ${runTime(time_s)}.`} maxLength={2000} value={text} onChange={setText} />
       <Button submit busy={busy} disabled={text.trim() === ''}>Add note</Button>
       <ErrorNotice error={error} />
     </form>

@@ -35,7 +35,7 @@ function RunFaults({ run }: { run: Run }) {
 }
 
 function Facts({ run }: { run: Run }) {
-  const cell = `${run.cell || 'Cell'}, ${withUnit(run.rated_ah, 2, 'Ah')} rated`;
+  const cell = [run.cell, `${withUnit(run.rated_ah, 2, 'Ah')} rated`].filter(Boolean).join(', ');
   return (
     <>
       Run {run.id}{run.channel && ` on ${run.channel}`} · {run.cell_id && <><a href={href('cells', run.cell_id)}>{run.cell_id}</a> · </>}

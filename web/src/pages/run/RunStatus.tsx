@@ -6,18 +6,20 @@ import { ProgressBar } from '../../components/ProgressBar';
 import { Readout } from '../../components/Readings';
 import { count, duration, sentence, utc } from '../../format';
 import { staleAge_s, useRack } from '../../hooks/useRack';
+import { timeLeft } from '../rack/wording';
 import { isOver } from './run';
 
-function Activity({ channel: { step, progress_pct, expected_end_utc_s }, status }: { channel: Channel; status: Status }) {
-  const end = expected_end_utc_s !== null
-    && `ends in about ${duration(expected_end_utc_s - status.utc_s)}, ${utc(expected_end_utc_s).slice(0, 16)} UTC`;
-  const outlook = [progress_pct !== null && `${Math.floor(progress_pct)} % done`, end].filter(Boolean).join(' · ');
+function Activity({ channel, status }: { channel: Channel; status: Status }) {
+  const { step, progress_pct, expected_end_utc_s: end_s, expected_end_note, expected_end_is_bound } = channel;
+  const end = end_s !== null && `${timeLeft(channel, status) ?? ''} left, until ${utc(end_s).slice(0, 16)} UTC`;
+  const outlook = [progress_pct !== null && `${expected_end_is_bound ? 'at least ' : ''}${Math.floor(progress_pct)} % done`, end].filter(Boolean).join(' · ');
   return (
     <div class="step activity">
       <p class="muted small">{step ? `Step ${step.number}, for ${duration(step.duration_s)}` : 'Step'}</p>
       <p class="text">{step ? step.text || sentence(step.type) : 'None in progress'}</p>
       {progress_pct !== null && <ProgressBar label="Progress of the run" value_pct={progress_pct} />}
       {outlook && <p class="muted small">{sentence(outlook)}</p>}
+      {expected_end_note && <p class="muted small">{sentence(expected_end_note)}</p>}
     </div>
   );
 }

@@ -42,7 +42,7 @@ export function LanePlot({ lane, plotted, range, last, cursor_s }: Props) {
   const options = useCallback((): PlotOptions => ({
     padding: [6, 24, 0, 0],
     scales: { x: { time: false }, y: { range: paddedRange(minSpan) } },
-    axes: [timeAxis(last), valueAxis(title)],
+    axes: [timeAxis(last), { ...valueAxis(title), size: 54 }],
     series: [{}, { paths: () => null, points: { show: false } }],
     cursor: { show: false },
     hooks: {

@@ -4,7 +4,7 @@ import { token, translucent } from '../../../plots/theme';
 import { type Band, indexAt } from './lanes';
 import type { Range } from './view';
 
-const MOST_STEP_LINES = 60;
+const MOST_STEP_LINES = 30;
 const MOST_ALARM_LINES = 12;
 const DOTS_FROM_PX = 10;
 
