@@ -23,12 +23,12 @@ function RunRow({ run }: { run: Run }) {
     <tr>
       <td class="number muted">{run.id}</td>
       <td class="prose">
-        <a href={runHref(run.id)}>{nameOf(run)}</a> <SourceTag source={run.source} />
+        <a class="row-link" href={runHref(run.id)}>{nameOf(run)}</a> <SourceTag source={run.source} />
         <div class="narrow-only muted small">{[run.channel, run.cell_id || run.cell, duration(run.duration_s)].filter(Boolean).join(' · ')}</div>
       </td>
       <td><div class="run-state"><StateBadge state={run.state} /><span class="muted small truncate wide-only" title={why}>{sentence(why)}</span></div></td>
       <td class="wide-only">{run.channel || UNKNOWN}</td>
-      <td class="wide-only prose">{run.cell_id && <><a href={href('cells', run.cell_id)}>{run.cell_id}</a> </>}<span class={run.cell_id && 'muted'}>{run.cell || UNKNOWN}</span></td>
+      <td class="wide-only prose">{run.cell_id && <><a class="row-link" href={href('cells', run.cell_id)}>{run.cell_id}</a> </>}<span class={run.cell_id && 'muted'}>{run.cell || UNKNOWN}</span></td>
       <td class="wide-only number">{run.cycles.toLocaleString('en')}</td>
       <td class="wide-only number">{duration(run.duration_s)}</td>
       <td class="wide-only number muted">{utc(run.created_utc_s).slice(0, 16)}</td>

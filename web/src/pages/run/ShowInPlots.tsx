@@ -15,5 +15,5 @@ export function ShowInPlots({ from_s, to_s, onClick, children }: Props) {
   const margin_s = Math.max((to_s - from_s) / 20, 0.5);
   const range = queryOf({ from_s: Math.max(from_s - margin_s, 0), to_s: to_s + margin_s });
   const address = href('runs', id, { ...Object.fromEntries(query), ...range, tab: null });
-  return <a href={address} title="Show in the plots" onClick={onClick}>{children}</a>;
+  return <a class="row-link" href={address} title="Show in the plots" onClick={onClick}>{children}</a>;
 }
