@@ -85,10 +85,11 @@ Json describe_marks(Database& database, int64_t run_id, double from_s, double to
       {"checkpoints", merged("min(number) AS number, kind, start_s, end_s, capacity_ah, flag FROM checkpoints "
                              "WHERE run_id = ?1 AND end_s >= ?2 AND start_s <= ?3",
                              "start_s")},
-      {"events", merged(fmt::format("min(id) AS id, time_s, kind, severity, message FROM events WHERE run_id = ?1 AND "
-                                    "time_s BETWEEN ?2 AND ?3 AND (severity != 'info' OR kind = '{}')",
-                                    kOperatorNote),
-                        "time_s", ", severity")},
+      {"events",
+       merged(fmt::format("min(id) AS id, time_s, kind, severity, message FROM events WHERE run_id = ?1 AND "
+                          "time_s BETWEEN ?2 AND ?3 AND (severity != 'info' OR kind IN ('{}', 'paused', 'resumed'))",
+                          kOperatorNote),
+              "time_s", ", severity, kind IN ('paused', 'resumed')")},
       {"clock", merged("min(time_s) AS time_s, utc_s FROM clock_anchors WHERE run_id = ?1 AND time_s <= ?3 AND time_s "
                        ">= coalesce((SELECT max(time_s) FROM clock_anchors WHERE run_id = ?1 AND time_s <= ?2), ?2)",
                        "time_s", ", time_s <= ?2")}};

@@ -100,7 +100,7 @@ export interface Marks {
     capacity_ah: Reading;
     flag: string;
   }[];
-  /** Warnings, alarms and operators' notes. */
+  /** Warnings, alarms, pauses, resumptions and operators' notes. */
   events: ({ count: Integer; time_s: number } & Pick<BenchEvent, 'id' | 'kind' | 'severity' | 'message'>)[];
   /** From each `time_s` to the next, UTC runs with the run's time. */
   clock: { count: Integer; time_s: number; utc_s: number }[];

@@ -54,6 +54,7 @@ suite('runs on the simulated rack', startServe, ({ scenario, open }) => {
     await becomes('paused');
     await press('Resume');
     await becomes('running');
+    await page.locator('.mark-strip .pause').first().waitFor();
     await press('Skip step', 'Skip it');
     await isAt('Rest for 2 hours');
 

@@ -21,11 +21,19 @@ function watchPlots() {
     const [range] = ranges;
     if (ranges.size !== 1 || !range || range === times.shown) return;
     times.shown = range;
-    requestAnimationFrame(() => setTimeout(() => (times.drawn_ms = performance.now())));
+    requestAnimationFrame(() => setTimeout(() => {
+      times.drawn_ms = performance.now();
+      times.onDrawn?.();
+    }));
   }).observe(document, { subtree: true, attributeFilter: ['data-drawn'] });
 }
 
-const drawn = async (page) => (await page.waitForFunction(() => globalThis.times.drawn_ms && globalThis.times, null, { polling: 50 })).jsonValue();
+const drawn = (page) => page.evaluate(() => new Promise((resolve, reject) => {
+  const { times } = globalThis;
+  times.onDrawn = () => resolve({ gesture_ms: times.gesture_ms, drawn_ms: times.drawn_ms });
+  if (times.drawn_ms) times.onDrawn();
+  setTimeout(() => reject(new Error('the plots were not drawn')), 60_000);
+}));
 const median = (values) => [...values].sort((a, b) => a - b)[values.length >> 1];
 const ms = (value) => `${Math.round(value)} ms`;
 

@@ -44,12 +44,7 @@ function ProtocolAt({ run, position }: { run: Run; position: Position }) {
 }
 
 export function ProtocolPanel({ run, position }: { run: Run; position: Polled<Position> }) {
-  const { version = 1, trail = [] } = position.data ?? {};
-  const tools = (
-    <>
-      {run.state === 'stopped' && trail.length > 0 && <span class="muted small">Stopped at the marked step</span>}
-      {version > 1 && <span class="tag">amended: version {version}</span>}
-    </>
-  );
+  const version = position.data?.version ?? 1;
+  const tools = version > 1 && <span class="tag">amended: version {version}</span>;
   return <Panel title="Protocol" source={position} tools={tools}>{(data) => <ProtocolAt key={data.version} run={run} position={data} />}</Panel>;
 }

@@ -39,7 +39,8 @@ export function RunStatus({ run, stale, children }: { run: Run; stale: boolean; 
               <Readout label="Voltage" value={channel.sample?.voltage_v} decimals={3} unit="V" />
               <Readout label="Current" value={channel.sample?.current_a} decimals={3} unit="A" />
               <Readout label="Temperature" value={channel.sample?.temperature_c} decimals={1} unit="°C" />
-              <Readout label="State of charge" value={channel.soc_pct} unit="%" />
+              <Readout label="State of charge" value={channel.soc_pct} unit="%"
+                detail={channel.soc_pct === null ? 'not known yet' : undefined} />
             </>
           )}
           <Readout label={isOver(run) ? 'Cycles' : 'Cycle'} value={run.cycles.toLocaleString('en')} />

@@ -6,7 +6,8 @@ const STEP_LABEL_FROM_PX = 44;
 const CYCLE_LABEL_PX = 80;
 const STRIDES = [0, 1, 2, 3, 4, 5, 6].flatMap((power) => [1, 2, 5].map((digit) => digit * 10 ** power));
 
-export const lookOfEvent = ({ severity }: Marks['events'][number]) => (severity === 'info' ? 'noted' : severity);
+export const lookOfEvent = ({ severity, kind }: Marks['events'][number]) =>
+  severity !== 'info' ? severity : kind === 'operator_note' ? 'noted' : 'pause';
 
 const lookOfStep = ({ type }: Marks['steps'][number]) =>
   ['discharge', 'charge', 'rest'].find((word) => type.includes(word)) ?? (type.includes('wait') ? 'rest' : 'other');
@@ -51,7 +52,7 @@ export function MarkStrip({ marks, range, width_px }: { marks: Marks; range: Ran
   );
 }
 
-const SIGNS = { checkpoint: 'Checkpoint', gap: 'Gap', alarm: 'Fault or alarm', warning: 'Warning', noted: 'Note' };
+const SIGNS = { checkpoint: 'Checkpoint', gap: 'Gap', pause: 'Pause or resume', alarm: 'Fault or alarm', warning: 'Warning', noted: 'Note' };
 
 export function MarkLegend() {
   return (
