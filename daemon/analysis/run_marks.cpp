@@ -9,7 +9,7 @@ namespace cellbench {
 namespace {
 
 constexpr int64_t kMostSteps = 400;
-constexpr int64_t kMostCycles = 100;
+constexpr int64_t kMostCycles = 40;
 /// Marks that start in the same one of this many parts of the range become one, with a count.
 constexpr double kParts = 400;
 

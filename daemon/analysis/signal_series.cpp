@@ -11,10 +11,10 @@
 namespace cellbench {
 namespace {
 
-constexpr int64_t kMostRecords = 12'000;
+constexpr int64_t kMostRecords = 3000;
 /// A thinned range is read at this many places. Single cells are in every seventh record or so.
-constexpr int64_t kPlaces = 1500;
-constexpr int64_t kRecordsPerPlace = kMostRecords / kPlaces;
+constexpr int64_t kPlaces = 1000;
+constexpr int64_t kRecordsPerPlace = 8;
 /// A signal that does not change is recorded again after ten minutes.
 constexpr double kLongestSilenceS = 660;
 
@@ -48,8 +48,8 @@ class SignalColumns {
     double low_v = kUnknown;
     double high_v = kUnknown;
     for (const size_t cell : cells_) {
-      low_v = std::fmin(low_v, result[cell]);
-      high_v = std::fmax(high_v, result[cell]);
+      if (result[cell] < low_v || !known(low_v)) low_v = result[cell];
+      if (result[cell] > high_v || !known(high_v)) high_v = result[cell];
     }
     result.insert(result.end(), {low_v, high_v, std::rint(1e6 * (high_v - low_v)) / 1e6});
     return result;
@@ -99,7 +99,8 @@ class SignalSeries {
     const int64_t start_id =
         database_.integer("SELECT id FROM signals WHERE run_id = ? AND id >= ? ORDER BY id LIMIT 1", run_id_, first_id);
     for (int64_t place = 0; place < kPlaces; ++place) {
-      for (Rows row = records_from(start_id + (end_id_ - start_id) * place / kPlaces, kRecordsPerPlace); row.next();)
+      Rows row = records_from(start_id + (end_id_ - start_id) * place / kPlaces, kRecordsPerPlace);
+      for (std::set<int64_t> seen; found_in(seen) < buckets_.size() && row.next(); seen.insert(row.integer(1)))
         add(row);
     }
     return false;
@@ -152,6 +153,15 @@ class SignalSeries {
 
   const SignalColumns& set_of(const Rows& row) {
     return sets_.try_emplace(row.integer(1), database_, row.integer(1)).first->second;
+  }
+
+  /// How many of the wanted signals those sets have.
+  size_t found_in(const std::set<int64_t>& set_ids) const {
+    size_t count = 0;
+    for (const int64_t id : set_ids) {
+      for (const auto& wanted : buckets_) count += sets_.at(id).columns.count(wanted.first);
+    }
+    return count;
   }
 
   void add(const Rows& row) {

@@ -22,7 +22,7 @@ MARKUP = "<b>Zoë's</b> \"100%_\""
 def filled(tmp_path_factory):
     """Long enough for its signals to be thinned."""
     data = tmp_path_factory.mktemp("campaign") / "data"
-    subprocess.run([Path(BINARY).parent / "tests/fill_store", data, "45", "campaign"], check=True)
+    subprocess.run([Path(BINARY).parent / "tests/fill_store", data, "15", "campaign"], check=True)
     return data
 
 
@@ -182,7 +182,7 @@ def test_marks_are_the_rows_of_their_range_and_bounded(campaign):
     for range_ in ("", "?to_s=1e9"):
         whole = campaign.get("/runs/1/marks" + range_)
         assert whole["steps"] == [] and [whole["step_count"]] == rows("SELECT count(*) FROM steps")
-        assert 20 < len(whole["cycles"]) <= 100
+        assert 15 < len(whole["cycles"]) <= 40
         for table, which in (("gaps", ""), ("checkpoints", ""), ("events", "WHERE run_id = 1 AND kind != 'report'")):
             assert [sum(mark["count"] for mark in whole[table])] == rows(f"SELECT count(*) FROM {table} {which}")
     assert len(whole["checkpoints"]) <= 2

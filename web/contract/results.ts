@@ -88,7 +88,7 @@ export interface Marks {
   step_count: Integer;
   /** None if there are more than 400. */
   steps: Pick<StepResult, 'number' | 'cycle' | 'checkpoint' | 'type' | 'text' | 'start_s' | 'end_s' | 'ended_by'>[];
-  /** At most 100, at round numbers. */
+  /** At most 40, at round numbers. */
   cycles: { cycle: Integer; start_s: number }[];
   gaps: { count: Integer; start_s: number; end_s: number; duration_s: number; cause: string }[];
   checkpoints: {
@@ -107,7 +107,7 @@ export interface Marks {
 }
 
 export interface SignalSeries {
-  /** True if the range has over 12,000 records. Only some are then read, so a brief extreme can be missed. */
+  /** True if the range has over 3,000 records. Only some are then read, so a brief extreme can be missed. */
   thinned: boolean;
   /** Each signal that was asked for, with the nearest record beyond either end. */
   series: Record<string, { time_s: number[]; min: Reading[]; max: Reading[] }>;

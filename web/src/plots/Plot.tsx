@@ -1,4 +1,4 @@
-import { useEffect, useRef } from 'preact/hooks';
+import { useLayoutEffect, useRef } from 'preact/hooks';
 import uPlot from 'uplot';
 import { useTheme } from '../hooks/useTheme';
 
@@ -19,7 +19,7 @@ export function Plot({ label, options, data, xMin, xMax }: Props) {
   const plot = useRef<uPlot>();
   const theme = useTheme();
 
-  useEffect(() => {
+  useLayoutEffect(() => {
     const element = box.current;
     if (!element) return undefined;
     const size = () => ({ width: element.clientWidth, height: element.clientHeight });
@@ -33,7 +33,7 @@ export function Plot({ label, options, data, xMin, xMax }: Props) {
     };
   }, [options, theme]);
 
-  useEffect(() => {
+  useLayoutEffect(() => {
     const current = plot.current;
     current?.batch(() => {
       current.setData(data);

@@ -3,8 +3,8 @@ import type { Run } from '../../../../contract/runs';
 import { linkTo, request } from '../../../api/client';
 import { Badge } from '../../../components/Badge';
 import { Button } from '../../../components/Button';
-import { Empty } from '../../../components/Notice';
-import { Panel } from '../../../components/Panel';
+import { Empty, Loading } from '../../../components/Notice';
+import { Card, Panel } from '../../../components/Panel';
 import { Segmented } from '../../../components/Tabs';
 import { duration, significant } from '../../../format';
 import { usePoll } from '../../../hooks/usePoll';
@@ -51,9 +51,7 @@ function RangeText({ id, range }: { id: number; range: Range }) {
   );
 }
 
-function useLanes(id: number, live: boolean, query: URLSearchParams) {
-  const load = useCallback(async () => Object.keys((await request('GET /runs/{id}/signal-series', { id })).latest).join(), [id]);
-  const { data: names = '' } = usePoll(load, live ? NAMES_PERIOD_MS : undefined);
+function useLanes(names: string, query: URLSearchParams) {
   const asked = Number(query.get('cell'));
   const followed = names.split(',').includes(cellSignal(asked)) ? asked : undefined;
   const offered = useMemo(() => lanesFor(names ? names.split(',') : [], followed), [names, followed]);
@@ -71,10 +69,11 @@ interface Props {
   onPin: (time_s: number | null) => void;
 }
 
-export function SignalsPanel({ run, query, revision, pinned_s, onPin }: Props) {
+/** `names` are those of the run's signals, with commas between. */
+function Signals({ run, query, revision, pinned_s, onPin, names }: Props & { names: string }) {
   const live = !isOver(run);
-  const { view, asked, show } = useView(query, live ? LAST_HOUR : WHOLE_RUN);
-  const { offered, lanes, followed, hasSignals } = useLanes(run.id, live, query);
+  const { view, asked, waits, show } = useView(query, live ? LAST_HOUR : WHOLE_RUN);
+  const { offered, lanes, followed, hasSignals } = useLanes(names, query);
   const source = usePlotted(run.id, asked, lanes, hasSignals, live);
   const { data, refresh } = source;
   const seen = useRef(revision);
@@ -85,8 +84,9 @@ export function SignalsPanel({ run, query, revision, pinned_s, onPin }: Props) {
 
   // The plots end where their own samples do, not where another reply says that the run has got to.
   const end_s = data && follows(view) && data.view === view ? data.series.to_s : run.duration_s;
-  const followedEnd_s = follows(view) ? end_s : 0;
-  const range = useMemo(() => rangeOf(view, followedEnd_s), [view, followedEnd_s]);
+  const range = rangeOf(view, end_s);
+  const { from_s, to_s } = waits && data ? rangeOf(data.view, data.series.to_s) : range;
+  const drawn = useMemo(() => ({ from_s, to_s }), [from_s, to_s]);
   const showsAll = follows(view) && range.from_s === 0;
   const moveTo = (next: Range) => show(viewOf(next, { end_s, live }));
   const atEnd = follows(view) || (!live && range.to_s >= end_s);
@@ -131,9 +131,9 @@ export function SignalsPanel({ run, query, revision, pinned_s, onPin }: Props) {
           <Empty title="No samples">{live ? 'They are plotted here as the run records them.' : 'The run ended before it recorded any.'}</Empty>
         ) : (
           <>
-            <Timeline {...{ lanes, plotted, range, showsAll, moves, moveTo, pinned_s, onPin }} />
+            <Timeline range={drawn} sought={range} {...{ lanes, plotted, showsAll, moves, moveTo, pinned_s, onPin }} />
             <div class="caption timeline-caption">
-              <RangeText id={run.id} range={range} />
+              <RangeText id={run.id} range={drawn} />
               <MarkLegend />
               <p id="timeline-help">
                 {plotted.series.kind === 'samples' ? 'Every sample is shown. ' : 'Bands span minimum to maximum. '}
@@ -151,4 +151,12 @@ export function SignalsPanel({ run, query, revision, pinned_s, onPin }: Props) {
       {data?.signals && <CellBars run={run} recorded={data.signals.latest} now={live && follows(view)} followed={followed} onFollow={follow} />}
     </>
   );
+}
+
+export function SignalsPanel(props: Props) {
+  const { id } = props.run;
+  const load = useCallback(async () => Object.keys((await request('GET /runs/{id}/signal-series', { id })).latest).join(), [id]);
+  const source = usePoll(load, isOver(props.run) ? undefined : NAMES_PERIOD_MS);
+  if (source.data === undefined && !source.error) return <Card title="Signals"><Loading /></Card>;
+  return <Signals {...props} names={source.data ?? ''} />;
 }

@@ -15,6 +15,8 @@ interface Props {
   lanes: Lane[];
   plotted: Plotted;
   range: Range;
+  /** Where the last gesture led, which `range` may not have reached yet. */
+  sought: Range;
   showsAll: boolean;
   moves: Moves;
   moveTo: (range: Range) => void;
@@ -30,7 +32,7 @@ const KEYS: Partial<Record<string, keyof Moves>> = {
 const percent = (share: number) => `${(100 * share).toFixed(3)}%`;
 
 /** The stacked plots, under one cursor and one surface for gestures. */
-export function Timeline({ lanes, plotted, range, showsAll, moves, moveTo, pinned_s, onPin }: Props) {
+export function Timeline({ lanes, plotted, range, sought, showsAll, moves, moveTo, pinned_s, onPin }: Props) {
   const area = useRef<HTMLDivElement>(null);
   const [width_px, setWidth] = useState(1000);
   const [pointed, point] = useState<number | null>(null);
@@ -49,8 +51,8 @@ export function Timeline({ lanes, plotted, range, showsAll, moves, moveTo, pinne
     const onPinned = pinned_s !== null && Math.abs(shareOf(range, pinned_s) - share) * width_px < 6;
     onPin(onPinned ? null : snapped(timeAt(range, share)));
   };
-  const target = useRef<GestureTarget>({ range, showsAll, moveTo, point, pin, select });
-  target.current = { range, showsAll, moveTo, point, pin, select };
+  const target = useRef<GestureTarget>({ range: sought, showsAll, moveTo, point, pin, select });
+  target.current = { range: sought, showsAll, moveTo, point, pin, select };
 
   useLayoutEffect(() => {
     const element = area.current;

@@ -13,7 +13,7 @@ export interface Plotted {
   signals: SignalSeries | undefined;
 }
 
-const POINTS = Math.min(Math.max(screen.width, 600), 1400);
+const POINTS = 800;
 
 export function usePlotted(id: number, view: View, lanes: Lane[], hasSignals: boolean, live: boolean) {
   const names = lanes.flatMap(({ traces }) => traces.map(({ source }) => source)).filter((name) => name.includes('.')).join();
@@ -22,7 +22,7 @@ export function usePlotted(id: number, view: View, lanes: Lane[], hasSignals: bo
     const [series, marks, signals] = await Promise.all([
       request('GET /runs/{id}/series', { id, signal, query: { ...query, points: POINTS, prefer: 'samples' } }),
       request('GET /runs/{id}/marks', { id, signal, query }),
-      hasSignals ? request('GET /runs/{id}/signal-series', { id, signal, query: { ...query, points: POINTS >> 1, names } }) : undefined,
+      hasSignals ? request('GET /runs/{id}/signal-series', { id, signal, query: { ...query, points: POINTS / 2, names } }) : undefined,
     ]);
     return { view, series, marks, signals };
   }, [id, view, names, hasSignals]);
