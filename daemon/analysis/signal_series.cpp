@@ -5,6 +5,7 @@
 #include <set>
 
 #include "core/json.h"
+#include "core/random.h"
 #include "daemon/store/bisection.h"
 #include "daemon/store/float_blob.h"
 
@@ -13,7 +14,9 @@ namespace {
 
 constexpr int64_t kMostRecords = 3000;
 /// A thinned range is read at this many places. Single cells are in every seventh record or so.
-constexpr int64_t kPlaces = 1000;
+constexpr int kPlaces = 1000;
+/// Each then has ten places. With fewer, the places would beat against the cycles and draw waves that are not there.
+constexpr int kMostThinnedPoints = 100;
 constexpr int64_t kRecordsPerPlace = 8;
 /// A signal that does not change is recorded again after ten minutes.
 constexpr double kLongestSilenceS = 660;
@@ -77,20 +80,20 @@ class SignalSeries {
       : database_(database),
         run_id_(run_id),
         query_(query),
-        end_id_(key_after(database, kSignalTimes, run_id, query.to_s)) {
-    // One more on either side, so that a line reaches the edges of its plot.
-    for (const std::string& name : query.names) buckets_[name].resize(static_cast<size_t>(query.points) + 2);
-  }
+        end_id_(key_after(database, kSignalTimes, run_id, query.to_s)) {}
 
   /// False if records were passed over.
   bool read() {
-    if (buckets_.empty()) return true;
+    if (query_.names.empty()) return true;
     const int64_t first_id = key_from(database_, kSignalTimes, run_id_, query_.from_s);
-    for (Rows row = records_before(first_id, 2 * kRecordsPerPlace); row.next();) add(row);
-    for (Rows row = records_from(end_id_, 2 * kRecordsPerPlace); row.next();) add(row);
     const int64_t count = database_.integer(
         "SELECT count(*) FROM (SELECT 1 FROM signals WHERE run_id = ? AND id >= ? AND id < ? LIMIT ?)", run_id_,
         first_id, end_id_, kMostRecords + 1);
+    points_ = count <= kMostRecords ? query_.points : std::min(query_.points, kMostThinnedPoints);
+    // One more on either side, so that a line reaches the edges of its plot.
+    for (const std::string& name : query_.names) buckets_[name].resize(static_cast<size_t>(points_) + 2);
+    for (Rows row = records_before(first_id, 2 * kRecordsPerPlace); row.next();) add(row);
+    for (Rows row = records_from(end_id_, 2 * kRecordsPerPlace); row.next();) add(row);
     if (count <= kMostRecords) {
       for (Rows row = records_from(first_id, count); row.next();) add(row);
       return true;
@@ -98,8 +101,11 @@ class SignalSeries {
     // The ids before a run's first are other runs'.
     const int64_t start_id =
         database_.integer("SELECT id FROM signals WHERE run_id = ? AND id >= ? ORDER BY id LIMIT 1", run_id_, first_id);
-    for (int64_t place = 0; place < kPlaces; ++place) {
-      Rows row = records_from(start_id + (end_id_ - start_id) * place / kPlaces, kRecordsPerPlace);
+    const double ids_per_place = static_cast<double>(end_id_ - start_id) / kPlaces;
+    Random random{1};
+    for (int place = 0; place < kPlaces; ++place) {
+      Rows row =
+          records_from(start_id + static_cast<int64_t>((place + random.uniform()) * ids_per_place), kRecordsPerPlace);
       for (std::set<int64_t> seen; found_in(seen) < buckets_.size() && row.next(); seen.insert(row.integer(1)))
         add(row);
     }
@@ -169,8 +175,8 @@ class SignalSeries {
     const double time_s = row.real(0);
     const bool inside = time_s >= query_.from_s && time_s <= query_.to_s;
     const double share = (time_s - query_.from_s) / std::max(query_.to_s - query_.from_s, 1e-9);
-    const int outer = time_s < query_.from_s ? 0 : query_.points + 1;
-    const int index = inside ? 1 + std::min(static_cast<int>(share * query_.points), query_.points - 1) : outer;
+    const int outer = time_s < query_.from_s ? 0 : points_ + 1;
+    const int index = inside ? 1 + std::min(static_cast<int>(share * points_), points_ - 1) : outer;
     std::vector<double> values;
     for (auto& [name, buckets] : buckets_) {
       const auto column = set.columns.find(name);
@@ -187,6 +193,7 @@ class SignalSeries {
   int64_t run_id_;
   const SignalSeriesQuery& query_;
   int64_t end_id_;
+  int points_ = 1;
   std::map<int64_t, SignalColumns> sets_;
   std::map<std::string, std::vector<SignalBucket>> buckets_;
 };

@@ -15,7 +15,7 @@ struct SignalSeriesQuery {
 };
 
 /// The named signals' extremes over time, and every signal's value at the range's end. A pack's cell voltages also give
-/// `cells.lowest_v`, `cells.highest_v` and `cells.spread_v`. Of a long range, only evenly spread records are read.
+/// `cells.lowest_v`, `cells.highest_v` and `cells.spread_v`. Of a long range, only some records are read.
 nlohmann::json describe_signal_series(Database& database, int64_t run_id, const SignalSeriesQuery& query);
 
 }  // namespace cellbench

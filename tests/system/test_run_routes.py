@@ -203,7 +203,7 @@ def test_signal_series_keep_the_extremes_of_the_stored_records(campaign):
         assert reply["latest"][name] == {"time_s": max(inside), "value": pytest.approx(values_v[-1], abs=1e-6)}
 
     whole = campaign.get("/runs/1/signal-series?points=500&names=cells.highest_v")
-    assert whole["thinned"] and len(whole["series"]["cells.highest_v"]["time_s"]) == 500
+    assert whole["thinned"] and len(whole["series"]["cells.highest_v"]["time_s"]) == 100
     for route in ("series?", "signal-series?names=a&", "cycle-curve?cycle=1&"):
         assert campaign.get(f"/runs/1/{route}points=0", 400)["errors"][0]["path"] == "points"
     too_many = ",".join("abcdefghijklmnopq")

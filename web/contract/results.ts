@@ -107,7 +107,7 @@ export interface Marks {
 }
 
 export interface SignalSeries {
-  /** True if the range has over 3,000 records. Only some are then read, so a brief extreme can be missed. */
+  /** With over 3,000 records in the range, only some are read, into 100 points. A brief extreme can then be missed. */
   thinned: boolean;
   /** Each signal that was asked for, with the nearest record beyond either end. */
   series: Record<string, { time_s: number[]; min: Reading[]; max: Reading[] }>;

@@ -137,7 +137,7 @@ function Signals({ run, query, revision, pinned_s, onPin, names }: Props & { nam
               <MarkLegend />
               <p id="timeline-help">
                 {plotted.series.kind === 'samples' ? 'Every sample is shown. ' : 'Bands span minimum to maximum. '}
-                {plotted.signals?.thinned && 'Of the BMS and extra thermometers, only some records are read at this zoom. '}
+                {plotted.signals?.thinned && 'Of the BMS and extra thermometers, only some records are read at this zoom, so a brief extreme can be missed. '}
                 <span class="by-touch">Pinch to zoom, swipe to pan, and tap to read values.</span>
                 <span class="by-mouse">
                   Drag or scroll to zoom, with Shift to pan. Click to pin the cursor. Keys: + and − zoom, ← and → pan, or with

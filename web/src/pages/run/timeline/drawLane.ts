@@ -45,7 +45,8 @@ function stretchesOf(plot: uPlot, band: Band, range: Range, breaks_s: number[]):
 
 /** Column by column, since filling a jagged outline takes many times as long. `joined` ones touch the next. */
 function fillColumns(ctx: CanvasRenderingContext2D, columns: Column[], joined: boolean) {
-  const widest = 8 * devicePixelRatio;
+  // Not across a stretch without samples.
+  const widest = 20 * devicePixelRatio;
   columns.forEach((column, index) => {
     const next = columns[index + 1] ?? column;
     const top = Math.round(joined ? Math.min(column.top, next.bottom) : column.top);
@@ -73,7 +74,7 @@ function jaggedness(columns: Column[]): number {
 
 function drawBand({ ctx, bbox }: uPlot, stretches: Column[][], colour: string) {
   const all = stretches.flat();
-  const sparse = all.length * DOTS_FROM_PX * devicePixelRatio < bbox.width;
+  const sparse = all.length * DOTS_FROM_PX * devicePixelRatio < bbox.width && all.every(({ top, bottom }) => top === bottom);
   const solid = token(colour);
   // Edges that dense would only blur into the band, and are slow to draw.
   if (all.length * 4 * devicePixelRatio > bbox.width && jaggedness(all) > MOST_JAGGEDNESS) {
