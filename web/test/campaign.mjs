@@ -5,7 +5,7 @@ import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { projectFile, startServe } from './daemon.mjs';
 
-/** Run 1 is a pack's campaign of that many days at 1 Hz; see tests/bench/campaign_cycle.h. A `dataDir` is filled once. */
+/** Run 1 is that many days of tests/bench/campaign_cycle.h, a pack at 1 Hz. A `dataDir` is filled once. */
 export async function startCampaign(days, dataDir) {
   const daemon = await startServe();
   await daemon.stop();

@@ -2,7 +2,19 @@ import assert from 'node:assert/strict';
 import { readFile } from 'node:fs/promises';
 import { drawnRange } from './campaign.mjs';
 import {
-  assertAccessible, button, checkLooks, eventually, field, link, LONG_REST, MARKUP, region, screenshot, showsState, startServe, suite,
+  assertAccessible,
+  button,
+  checkLooks,
+  eventually,
+  field,
+  link,
+  LONG_REST,
+  MARKUP,
+  region,
+  screenshot,
+  showsState,
+  startServe,
+  suite,
 } from './harness.mjs';
 
 const CYCLING = {
@@ -27,12 +39,16 @@ async function download(page, label) {
 }
 
 suite('runs on the simulated rack', startServe, ({ scenario, open }) => {
-  scenario('says so when there are none, or not that one', { at: '#/runs', expected: /status of 404/ }, async (page) => {
-    await page.getByText('No runs yet').waitFor();
-    await screenshot(page, 'runs-empty');
-    await open(page, '#/runs/999999');
-    await page.getByText('There is no run 999999').waitFor();
-  });
+  scenario(
+    'says so when there are none, or not that one',
+    { at: '#/runs', expected: /status of 404/ },
+    async (page) => {
+      await page.getByText('No runs yet').waitFor();
+      await screenshot(page, 'runs-empty');
+      await open(page, '#/runs/999999');
+      await page.getByText('There is no run 999999').waitFor();
+    },
+  );
 
   scenario('steers a run through its protocol', { expected: /status of 400/ }, async (page, daemon) => {
     const id = await start(daemon, 'ch1', CYCLING);
@@ -84,7 +100,8 @@ suite('runs on the simulated rack', startServe, ({ scenario, open }) => {
     await press('Stop', 'Cancel', 'Stop', 'Stop run');
     await becomes('stopped');
     const kinds = (await daemon.api(`/runs/${id}/events`)).map(({ kind }) => kind);
-    for (const kind of ['step_skipped', 'amended', 'pause_requested', 'pause_cancelled', 'checkpoint_requested']) assert.ok(kinds.includes(kind), kind);
+    for (const kind of ['step_skipped', 'amended', 'pause_requested', 'pause_cancelled', 'checkpoint_requested'])
+      assert.ok(kinds.includes(kind), kind);
     await region(page, 'Events').getByText('Paused by an operator').waitFor();
   });
 
@@ -118,7 +135,10 @@ suite('runs on the simulated rack', startServe, ({ scenario, open }) => {
     await region(page, 'Protocol').getByText('Rest for 500 hours').waitFor();
     await region(page, 'Events').getByRole('listitem').first().waitFor();
     const controls = page.getByRole('group', { name: 'Controls' });
-    assert.deepEqual([await controls.locator('button').count(), await controls.locator('button:enabled').count()], [6, 0]);
+    assert.deepEqual(
+      [await controls.locator('button').count(), await controls.locator('button:enabled').count()],
+      [6, 0],
+    );
     assert.equal(await field(page, 'Note').count(), 0);
     await daemon.api(`/runs/${id}/stop`, {});
     assert.ok(await button(page, 'Delete…').isDisabled());
@@ -129,7 +149,11 @@ suite('runs on the simulated rack', startServe, ({ scenario, open }) => {
     const { sample_count } = await daemon.api(`/runs/${id}/stop`, {});
     await open(page, `#/runs/${id}`);
     const [report] = await Promise.all([page.context().waitForEvent('page'), link(page, 'Report').click()]);
-    assert.equal(await report.locator('header').evaluate((header) => globalThis.getComputedStyle(header).borderBottomWidth), '3px', 'its style is blocked');
+    assert.equal(
+      await report.locator('header').evaluate((header) => globalThis.getComputedStyle(header).borderBottomWidth),
+      '3px',
+      'its style is blocked',
+    );
     await report.close();
     await button(page, 'Download…').click();
     await screenshot(page, 'run-downloads');
@@ -137,8 +161,13 @@ suite('runs on the simulated rack', startServe, ({ scenario, open }) => {
     assert.match(samples, /^.*Voltage.*\r?\n\d/);
     assert.equal(samples.trim().split('\n').length, sample_count + 1);
     assert.match(await readFile(await download(page, 'Steps'), 'utf8'), /^run_id,.*\n\d/);
-    const offered = await page.getByRole('dialog').getByRole('link').evaluateAll((links) => links.map(({ pathname }) => pathname));
-    const tables = Object.keys((await daemon.api('/openapi.json')).paths).filter((path) => /^\/runs\/\{id\}\/.*\.csv$/.test(path));
+    const offered = await page
+      .getByRole('dialog')
+      .getByRole('link')
+      .evaluateAll((links) => links.map(({ pathname }) => pathname));
+    const tables = Object.keys((await daemon.api('/openapi.json')).paths).filter((path) =>
+      /^\/runs\/\{id\}\/.*\.csv$/.test(path),
+    );
     for (const path of tables) assert.ok(offered.includes(`/api/v1${path.replace('{id}', id)}`), path);
     const archive = await download(page, 'Archive');
     await button(page, 'Close').click();
@@ -149,7 +178,11 @@ suite('runs on the simulated rack', startServe, ({ scenario, open }) => {
     await button(page, 'Delete run').click();
     await button(page, 'Restore an archive…').click();
     await assert.rejects(daemon.api(`/runs/${id}`), /404/);
-    await field(page, 'Archive').setInputFiles({ name: 'wrong.csv', mimeType: 'text/csv', buffer: Buffer.from(samples) });
+    await field(page, 'Archive').setInputFiles({
+      name: 'wrong.csv',
+      mimeType: 'text/csv',
+      buffer: Buffer.from(samples),
+    });
     await button(page, 'Restore').click();
     await page.getByRole('dialog').getByRole('alert').waitFor();
     await screenshot(page, 'runs-restore');
@@ -162,12 +195,20 @@ suite('runs on the simulated rack', startServe, ({ scenario, open }) => {
 
   scenario('filters and pages the list', {}, async (page, daemon) => {
     for (let number = 1; number <= 23; ++number) {
-      await daemon.api('/runs', { channel: 'ch4', cell: number === 7 ? 'ifr32700' : 'samsung-50e', name: `batch ${number}`, protocol: LONG_REST });
+      await daemon.api('/runs', {
+        channel: 'ch4',
+        cell: number === 7 ? 'ifr32700' : 'samsung-50e',
+        name: `batch ${number}`,
+        protocol: LONG_REST,
+      });
     }
     await open(page, '#/runs');
     const names = page.getByRole('link', { name: /^batch/ });
-    const lists = (...numbers) => eventually(`batches ${numbers}`, async () => (
-      (await names.allInnerTexts()).join() === numbers.map((number) => `batch ${number}`).join()));
+    const lists = (...numbers) =>
+      eventually(
+        `batches ${numbers}`,
+        async () => (await names.allInnerTexts()).join() === numbers.map((number) => `batch ${number}`).join(),
+      );
     await button(page, 'Next').click();
     await lists(3, 2, 1);
     await checkLooks(page, 'runs');
@@ -182,7 +223,9 @@ suite('runs on the simulated rack', startServe, ({ scenario, open }) => {
     await open(page, '#/runs?state=queued');
     await link(page, 'batch 23').click();
     await page.getByText('No samples', { exact: true }).waitFor();
-    await region(page, 'Run').getByText(/^Waiting for/).waitFor();
+    await region(page, 'Run')
+      .getByText(/^Waiting for/)
+      .waitFor();
     await screenshot(page, 'run-queued');
   });
 
@@ -192,10 +235,15 @@ suite('runs on the simulated rack', startServe, ({ scenario, open }) => {
     await daemon.api('/emergency-stop', {});
     await showsState(title(page), 'faulted');
     await button(region(page, 'Events'), 'Problems').click();
-    await region(page, 'Events').getByText(/emergency stop/).waitFor();
+    await region(page, 'Events')
+      .getByText(/emergency stop/)
+      .waitFor();
     await eventually('the output off', async () => (await daemon.api('/channels/ch2')).output_verified_off);
     await screenshot(page, 'run-faulted');
-    await page.getByRole('main').getByRole('button', { name: /fault on ch2/ }).click();
+    await page
+      .getByRole('main')
+      .getByRole('button', { name: /fault on ch2/ })
+      .click();
     await showsState(title(page), 'paused');
     await button(page, 'Resume').click();
     await showsState(title(page), 'running');

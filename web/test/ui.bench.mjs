@@ -17,28 +17,42 @@ function watchPlots() {
     addEventListener(name, (event) => Object.assign(times, { gesture_ms: event.timeStamp, drawn_ms: undefined }), true);
   }
   new MutationObserver(() => {
-    const ranges = new Set([...document.querySelectorAll('.lane')].map((lane) => lane.querySelector('[data-drawn]')?.dataset.drawn));
+    const ranges = new Set(
+      [...document.querySelectorAll('.lane')].map((lane) => lane.querySelector('[data-drawn]')?.dataset.drawn),
+    );
     const [range] = ranges;
     if (ranges.size !== 1 || !range || range === times.shown) return;
     times.shown = range;
-    requestAnimationFrame(() => setTimeout(() => {
-      times.drawn_ms = performance.now();
-      times.onDrawn?.();
-    }));
+    requestAnimationFrame(() =>
+      setTimeout(() => {
+        times.drawn_ms = performance.now();
+        times.onDrawn?.();
+      }),
+    );
   }).observe(document, { subtree: true, attributeFilter: ['data-drawn'] });
 }
 
-const drawn = (page) => page.evaluate(() => new Promise((resolve, reject) => {
-  const { times } = globalThis;
-  times.onDrawn = () => resolve({ gesture_ms: times.gesture_ms, drawn_ms: times.drawn_ms });
-  if (times.drawn_ms) times.onDrawn();
-  setTimeout(() => reject(new Error('the plots were not drawn')), 60_000);
-}));
+const drawn = (page) =>
+  page.evaluate(
+    () =>
+      new Promise((resolve, reject) => {
+        const { times } = globalThis;
+        times.onDrawn = () => resolve({ gesture_ms: times.gesture_ms, drawn_ms: times.drawn_ms });
+        if (times.drawn_ms) times.onDrawn();
+        setTimeout(() => reject(new Error('the plots were not drawn')), 60_000);
+      }),
+  );
 const median = (values) => [...values].sort((a, b) => a - b)[values.length >> 1];
 const ms = (value) => `${Math.round(value)} ms`;
+const summary = (times_ms) => `median ${ms(median(times_ms))}, slowest ${ms(Math.max(...times_ms))}`;
 
 function lengthOf(span_s) {
-  const [unit_s, unit] = [[86_400, 'days'], [3600, 'h'], [60, 'min'], [1, 's']].find(([size_s]) => span_s >= size_s) ?? [0.001, 'ms'];
+  const [unit_s, unit] = [
+    [86_400, 'days'],
+    [3600, 'h'],
+    [60, 'min'],
+    [1, 's'],
+  ].find(([size_s]) => span_s >= size_s) ?? [0.001, 'ms'];
   return `${Number((span_s / unit_s).toPrecision(2))} ${unit}`;
 }
 
@@ -65,7 +79,10 @@ async function bundle(daemon) {
 
 async function openYear(daemon, browser) {
   const context = await browser.newContext({ viewport: DESKTOP });
-  await context.request.post(`${daemon.origin}/api/v1/login`, { data: { token: daemon.token }, headers: { Origin: daemon.origin } });
+  await context.request.post(`${daemon.origin}/api/v1/login`, {
+    data: { token: daemon.token },
+    headers: { Origin: daemon.origin },
+  });
   await context.addInitScript(watchPlots);
   const page = await context.newPage();
   await page.goto(`${daemon.origin}/#/runs/1`);
@@ -97,7 +114,11 @@ async function zooms(page, pass, readCpu_ms) {
     const before_ms = await readCpu_ms();
     await finish();
     const { gesture_ms, drawn_ms } = await drawn(page);
-    results.push({ wall_ms: drawn_ms - gesture_ms, cpu_ms: await readCpu_ms() - before_ms, ...await drawnRange(page) });
+    results.push({
+      wall_ms: drawn_ms - gesture_ms,
+      cpu_ms: (await readCpu_ms()) - before_ms,
+      ...(await drawnRange(page)),
+    });
   }
   return results;
 }
@@ -107,7 +128,9 @@ const browser = await launchBrowser();
 try {
   const devTools = await browser.newBrowserCDPSession();
   const { sample_count, cycles } = await daemon.api('/runs/1');
-  console.log(`${sample_count.toLocaleString('en')} samples in ${cycles} cycles, with a BMS; four plots at ${DESKTOP.width} px`);
+  console.log(
+    `${sample_count.toLocaleString('en')} samples in ${cycles} cycles, with a BMS; four plots at ${DESKTOP.width} px`,
+  );
   const [loads, passes] = [[], []];
   for (let pass = 0; pass < PASSES; ++pass) {
     const { page, ...load } = await openYear(daemon, browser);
@@ -117,14 +140,14 @@ try {
   }
   passes[0].forEach(({ span_s }, depth) => {
     const of = (key) => passes.flatMap((results) => results[depth]?.[key] ?? []);
-    console.log(`a zoom to ${lengthOf(span_s)}: median ${ms(median(of('wall_ms')))}, slowest ${ms(Math.max(...of('wall_ms')))}, `
-      + `median CPU time ${ms(median(of('cpu_ms')))}`);
+    console.log(`a zoom to ${lengthOf(span_s)}: ${summary(of('wall_ms'))}, CPU time ${ms(median(of('cpu_ms')))}`);
   });
   const all_ms = passes.flat().map(({ wall_ms }) => wall_ms);
-  const slowest = (key) => Math.max(...loads.map((load) => load[key]));
-  console.log(`${all_ms.length} zooms, from the gesture to the plots redrawn from new values: median ${ms(median(all_ms))}, slowest ${ms(Math.max(...all_ms))}`);
-  console.log(`with an empty cache, at the slowest: first paint ${ms(slowest('paint_ms'))}, the whole year plotted ${ms(slowest('drawn_ms'))}`);
-  const held = [await bundle(daemon), slowest('paint_ms') <= LIMITS.paint_ms, Math.max(...all_ms) <= LIMITS.zoom_ms];
+  const slowestPaint_ms = Math.max(...loads.map(({ paint_ms }) => paint_ms));
+  console.log(`${all_ms.length} zooms, from the gesture to the plots redrawn from new values: ${summary(all_ms)}`);
+  console.log(`with an empty cache, the first paint: ${summary(loads.map(({ paint_ms }) => paint_ms))}`);
+  console.log(`and the whole year plotted: ${summary(loads.map(({ drawn_ms }) => drawn_ms))}`);
+  const held = [await bundle(daemon), slowestPaint_ms <= LIMITS.paint_ms, Math.max(...all_ms) <= LIMITS.zoom_ms];
   process.exitCode = held.every(Boolean) ? 0 : 1;
 } finally {
   await browser.close();

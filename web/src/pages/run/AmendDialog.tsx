@@ -14,7 +14,9 @@ function laidOut(value: unknown, indent = ''): string {
   if (typeof value !== 'object' || value === null) return JSON.stringify(value);
   const isList = Array.isArray(value);
   const [open, close] = isList ? ['[', ']'] : ['{', '}'];
-  const parts = Object.entries(value).map(([key, part]) => (isList ? '' : `${JSON.stringify(key)}: `) + laidOut(part, `${indent}  `));
+  const parts = Object.entries(value).map(
+    ([key, part]) => (isList ? '' : `${JSON.stringify(key)}: `) + laidOut(part, `${indent}  `),
+  );
   const line = `${open}${parts.join(', ')}${close}`;
   const isTrace = isList && value.every((part) => typeof part === 'number');
   if (isTrace || (indent !== '' && indent.length + line.length <= LINE_LENGTH && !line.includes('\n'))) return line;
@@ -54,22 +56,43 @@ export function AmendDialog({ id, parameters, onDone, onClose }: Props) {
     onDone();
   };
   return (
-    <FormDialog wide title="Amend the run" submitLabel="Apply" disabled={changes.length === 0 && text === undefined} onSubmit={submit} onClose={onClose}>
+    <FormDialog
+      wide
+      title="Amend the run"
+      submitLabel="Apply"
+      disabled={changes.length === 0 && text === undefined}
+      onSubmit={submit}
+      onClose={onClose}
+    >
       <p class="muted">
-        The change is checked like a new protocol, and stored as a new version. The step in progress finishes as it began.
+        The change is checked like a new protocol, and stored as a new version. The step in progress finishes as it
+        began.
       </p>
       {Object.keys(parameters).length > 0 && (
         <div class="fields">
           {Object.entries(parameters).map(([name, value]) => (
-            <TextField key={name} label={name} required value={typed[name] ?? value} onChange={(next) => setTyped({ ...typed, [name]: next })} />
+            <TextField
+              key={name}
+              label={name}
+              required
+              value={typed[name] ?? value}
+              onChange={(next) => setTyped({ ...typed, [name]: next })}
+            />
           ))}
         </div>
       )}
       <ErrorNotice error={stored.error} />
-      {stored.data === undefined ? !stored.error && <Loading /> : (
+      {stored.data === undefined ? (
+        !stored.error && <Loading />
+      ) : (
         <div class="protocol-text">
-          <TextField label="Protocol" rows={14} value={edited ?? stored.data} onChange={setEdited}
-            hint="The step in progress must keep its text and its place. Loop counts and variables carry over." />
+          <TextField
+            label="Protocol"
+            rows={14}
+            value={edited ?? stored.data}
+            onChange={setEdited}
+            hint="The step in progress must keep its text and its place. Loop counts and variables carry over."
+          />
         </div>
       )}
     </FormDialog>

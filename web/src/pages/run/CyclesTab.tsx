@@ -14,7 +14,9 @@ export function CyclesTab({ run, query }: { run: Run; query: URLSearchParams }) 
   if (run.cycles === 0) {
     return (
       <Card title="Cycles overlaid">
-        <Empty title="No cycles">A cycle is a pass of a loop that both charges and discharges. Checkpoints do not count.</Empty>
+        <Empty title="No cycles">
+          A cycle is a pass of a loop that both charges and discharges. Checkpoints do not count.
+        </Empty>
       </Card>
     );
   }

@@ -20,10 +20,20 @@ function DeleteDialog({ run: { id, sample_count }, onClose }: { run: Run; onClos
     navigate(href('runs'), { replace: true });
   };
   return (
-    <FormDialog danger title={`Delete run ${id} for good?`} submitLabel="Delete run" disabled={typed.trim() !== String(id)} onSubmit={submit} onClose={onClose}>
+    <FormDialog
+      danger
+      title={`Delete run ${id} for good?`}
+      submitLabel="Delete run"
+      disabled={typed.trim() !== String(id)}
+      onSubmit={submit}
+      onClose={onClose}
+    >
       <p>
         Its {count(sample_count, 'sample')}, its results and its log cannot be brought back, except from{' '}
-        <a href={linkTo('GET /runs/{id}/archive', { id })} download>an archive</a>.
+        <a href={linkTo('GET /runs/{id}/archive', { id })} download>
+          an archive
+        </a>
+        .
       </p>
       <TextField label={`Type ${id} to confirm`} autofocus value={typed} onChange={setTyped} />
     </FormDialog>
@@ -36,7 +46,9 @@ export function DeleteButton({ run }: { run: Run }) {
   if (!isOver(run)) return null;
   return (
     <>
-      <Button needs="admin" icon="trash" onClick={() => setOpen(true)}>Delete…</Button>
+      <Button needs="admin" icon="trash" onClick={() => setOpen(true)}>
+        Delete…
+      </Button>
       {open && <DeleteDialog run={run} onClose={() => setOpen(false)} />}
     </>
   );

@@ -17,27 +17,43 @@ function OutlineStep({ step, path, context }: { step: unknown; path: string; con
   const [chosen, setChosen] = useState<boolean>();
   const { keyword, text, detail, blocks, values } = statementOf(step, path, context.protocol);
   const here = leadsInto(context.trail, path);
-  const value = here && keyword === 'for' ? /\[(\d+)\]$/.exec(context.trail[0]?.slice(path.length) ?? '')?.[1] : undefined;
+  const value =
+    here && keyword === 'for' ? /\[(\d+)\]$/.exec(context.trail[0]?.slice(path.length) ?? '')?.[1] : undefined;
   // A call and a value of a `for` loop each use up one entry of the trail.
   const trail = !here ? [] : keyword === 'call' || keyword === 'for' ? context.trail.slice(1) : context.trail;
   const folds = keyword === 'call' && blocks.length > 0;
   const open = !folds || (chosen ?? here);
   const current = here && !(open && blocks.some((block) => trail[0]?.startsWith(`${block.path}[`)));
   const repeat = here ? context.repeats.find((loop) => loop.path === path) : undefined;
-  const filled = (words: string) => words.replace(/\{(\w+)\}/g, (whole, name: string) => (
-    Object.hasOwn(context.parameters, name) ? context.parameters[name] ?? whole : whole));
+  const filled = (words: string) =>
+    words.replace(/\{(\w+)\}/g, (whole, name: string) =>
+      Object.hasOwn(context.parameters, name) ? (context.parameters[name] ?? whole) : whole,
+    );
   return (
     <li>
       <div class={`line ${blocks.length > 0 ? 'opens' : ''}`} aria-current={current ? 'step' : undefined}>
         <span class="words">
-          {folds
-            ? <button type="button" aria-expanded={open} onClick={() => setChosen(!open)}><Icon name={open ? 'down' : 'right'} />{text}</button>
-            : filled(text)}
+          {folds ? (
+            <button type="button" aria-expanded={open} onClick={() => setChosen(!open)}>
+              <Icon name={open ? 'down' : 'right'} />
+              {text}
+            </button>
+          ) : (
+            filled(text)
+          )}
           {values.length > 0 && ` in ${values.join(', ')}`}
           {detail && <small> {filled(detail)}</small>}
         </span>
-        {repeat && <span class="badge tone-info">pass {fixed(repeat.pass, 0)} of {fixed(repeat.count, 0)}</span>}
-        {value !== undefined && <span class="badge tone-info">{values[Number(value)]}: {Number(value) + 1} of {values.length}</span>}
+        {repeat && (
+          <span class="badge tone-info">
+            pass {fixed(repeat.pass, 0)} of {fixed(repeat.count, 0)}
+          </span>
+        )}
+        {value !== undefined && (
+          <span class="badge tone-info">
+            {values[Number(value)]}: {Number(value) + 1} of {values.length}
+          </span>
+        )}
       </div>
       {open && blocks.map((block) => <OutlineBlock key={block.path} block={block} context={{ ...context, trail }} />)}
     </li>
@@ -65,5 +81,11 @@ function OutlineBlock({ block: { path, heading, steps }, context }: { block: Blo
 /** A protocol's steps, with the present one and the pass of each loop around it. */
 export function Outline(context: Context) {
   const blocks = blocksOf(context.protocol, '', { steps: undefined, on_end: 'At the end', on_fault: 'At a fault' });
-  return <>{blocks.map((block) => <OutlineBlock key={block.path} block={block} context={context} />)}</>;
+  return (
+    <>
+      {blocks.map((block) => (
+        <OutlineBlock key={block.path} block={block} context={context} />
+      ))}
+    </>
+  );
 }

@@ -23,7 +23,8 @@ function ProtocolAt({ run, position }: { run: Run; position: Position }) {
     if (!outline || !line || outline.matches(':hover, :focus-within')) return;
     // Not scrollIntoView, which would move the page too.
     const top_px = line.offsetTop - outline.scrollTop;
-    if (top_px < 0 || top_px + line.offsetHeight > outline.clientHeight) outline.scrollTop = line.offsetTop - outline.clientHeight / 2;
+    if (top_px < 0 || top_px + line.offsetHeight > outline.clientHeight)
+      outline.scrollTop = line.offsetTop - outline.clientHeight / 2;
   }, [place, protocol]);
 
   if (protocol === undefined) return error ? <ErrorNotice error={error} /> : <Loading />;
@@ -33,11 +34,29 @@ function ProtocolAt({ run, position }: { run: Run; position: Position }) {
       {position.in_requested_checkpoint && !isOver(run) && (
         <Notice>A requested checkpoint is in progress. The run then goes on from the marked step.</Notice>
       )}
-      <div ref={box} class={`run-outline ${run.state === 'running' ? 'going' : ''}`} role="group" aria-label="Outline" tabIndex={0}>
-        <Outline protocol={protocol} trail={position.trail} repeats={position.repeats} parameters={position.parameters} />
+      <div
+        ref={box}
+        class={`run-outline ${run.state === 'running' ? 'going' : ''}`}
+        role="group"
+        aria-label="Outline"
+        tabIndex={0}
+      >
+        <Outline
+          protocol={protocol}
+          trail={position.trail}
+          repeats={position.repeats}
+          parameters={position.parameters}
+        />
       </div>
       {parameters.length > 0 && (
-        <dl class="run-parameters">{parameters.map(([name, value]) => <div key={name}><dt>{name}</dt><dd>{value}</dd></div>)}</dl>
+        <dl class="run-parameters">
+          {parameters.map(([name, value]) => (
+            <div key={name}>
+              <dt>{name}</dt>
+              <dd>{value}</dd>
+            </div>
+          ))}
+        </dl>
       )}
     </>
   );
@@ -46,5 +65,9 @@ function ProtocolAt({ run, position }: { run: Run; position: Position }) {
 export function ProtocolPanel({ run, position }: { run: Run; position: Polled<Position> }) {
   const version = position.data?.version ?? 1;
   const tools = version > 1 && <span class="tag">amended: version {version}</span>;
-  return <Panel title="Protocol" source={position} tools={tools}>{(data) => <ProtocolAt key={data.version} run={run} position={data} />}</Panel>;
+  return (
+    <Panel title="Protocol" source={position} tools={tools}>
+      {(data) => <ProtocolAt key={data.version} run={run} position={data} />}
+    </Panel>
+  );
 }

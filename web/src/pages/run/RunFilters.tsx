@@ -29,15 +29,43 @@ function optionsOf(names: string[]) {
 
 /** `runs` are those in sight, whose channels and cells may be another rack's. */
 export function RunFilters({ filter, runs }: { filter: Required<RunFilter>; runs: Run[] }) {
-  const channels = [filter.channel, ...useRack().channels.map(({ name }) => name), ...runs.map(({ channel }) => channel)];
-  const cells = [filter.cell, ...usePoll(loadCellNames).data ?? [], ...runs.flatMap(({ cell, cell_id }) => [cell, cell_id])];
+  const channels = [
+    filter.channel,
+    ...useRack().channels.map(({ name }) => name),
+    ...runs.map(({ channel }) => channel),
+  ];
+  const cells = [
+    filter.cell,
+    ...(usePoll(loadCellNames).data ?? []),
+    ...runs.flatMap(({ cell, cell_id }) => [cell, cell_id]),
+  ];
   return (
     <div class="run-filters" role="search">
-      <TextField label="Search" type="search" placeholder="Name, number, cell or reason" value={filter.text} onChange={(text) => setQuery({ text })} />
-      <SelectField label="State" options={STATES.map((value) => ({ value, label: sentence(value) }))} value={filter.state}
-        onChange={(state) => setQuery({ state: state === 'any' ? null : state })} />
-      <SelectField label="Channel" options={optionsOf(channels)} value={filter.channel} onChange={(channel) => setQuery({ channel })} />
-      <SelectField label="Cell" options={optionsOf(cells)} value={filter.cell} onChange={(cell) => setQuery({ cell })} />
+      <TextField
+        label="Search"
+        type="search"
+        placeholder="Name, number, cell or reason"
+        value={filter.text}
+        onChange={(text) => setQuery({ text })}
+      />
+      <SelectField
+        label="State"
+        options={STATES.map((value) => ({ value, label: sentence(value) }))}
+        value={filter.state}
+        onChange={(state) => setQuery({ state: state === 'any' ? null : state })}
+      />
+      <SelectField
+        label="Channel"
+        options={optionsOf(channels)}
+        value={filter.channel}
+        onChange={(channel) => setQuery({ channel })}
+      />
+      <SelectField
+        label="Cell"
+        options={optionsOf(cells)}
+        value={filter.cell}
+        onChange={(cell) => setQuery({ cell })}
+      />
     </div>
   );
 }

@@ -48,22 +48,47 @@ function NoteForm({ run, pinned_s, onPin, onChange }: Omit<Props, 'revision'>) {
   };
   return (
     <form class="note-form" onSubmit={submit}>
-      <TextField label="Note" hideLabel placeholder="Add a note"
-        hint={time_s !== undefined && `It goes to the pinned cursor, at ${runTime(time_s)}.`} maxLength={2000} value={text} onChange={setText} />
-      <Button submit busy={busy} disabled={text.trim() === ''}>Add note</Button>
+      <TextField
+        label="Note"
+        hideLabel
+        placeholder="Add a note"
+        hint={time_s !== undefined && `It goes to the pinned cursor, at ${runTime(time_s)}.`}
+        maxLength={2000}
+        value={text}
+        onChange={setText}
+      />
+      <Button submit busy={busy} disabled={text.trim() === ''}>
+        Add note
+      </Button>
       <ErrorNotice error={error} />
     </form>
   );
 }
 
-function LogEntry({ event: { time_s, utc_s, severity, kind, message }, onPin }: { event: BenchEvent } & Pick<Props, 'onPin'>) {
+function LogEntry({
+  event: { time_s, utc_s, severity, kind, message },
+  onPin,
+}: { event: BenchEvent } & Pick<Props, 'onPin'>) {
   return (
     <li class={kind === 'operator_note' ? 'noted' : undefined}>
-      <p>{severity !== 'info' && <><Badge tone={severity}>{severity}</Badge> </>}{kind === 'operator_note' && !message.startsWith('an operator') ? message : sentence(message)}</p>
+      <p>
+        {severity !== 'info' && (
+          <>
+            <Badge tone={severity}>{severity}</Badge>{' '}
+          </>
+        )}
+        {kind === 'operator_note' && !message.startsWith('an operator') ? message : sentence(message)}
+      </p>
       <div class="muted small">
         {utc(utc_s)} UTC
         {time_s !== null && (
-          <> · <ShowInPlots from_s={time_s - AROUND_EVENT_S} to_s={time_s + AROUND_EVENT_S} onClick={() => onPin(time_s)}>at {runTime(time_s)}</ShowInPlots></>
+          <>
+            {' '}
+            ·{' '}
+            <ShowInPlots from_s={time_s - AROUND_EVENT_S} to_s={time_s + AROUND_EVENT_S} onClick={() => onPin(time_s)}>
+              at {runTime(time_s)}
+            </ShowInPlots>
+          </>
         )}
       </div>
     </li>
@@ -74,8 +99,11 @@ export function RunLog({ revision, ...props }: Props) {
   const { run, onPin } = props;
   const [filter, setFilter] = useState<(typeof FILTERS)[number]>(FILTERS[0]);
   const events = usePaged(
-    useCallback((paging: { after?: number; limit: number }) => (
-      request('GET /runs/{id}/events', { id: run.id, query: { ...paging, order: 'desc', show: filter.value } })), [run.id, filter]),
+    useCallback(
+      (paging: { after?: number; limit: number }) =>
+        request('GET /runs/{id}/events', { id: run.id, query: { ...paging, order: 'desc', show: filter.value } }),
+      [run.id, filter],
+    ),
     { keyOf: (event) => event.id, period_ms: isOver(run) ? undefined : SLOW_PERIOD_MS },
   );
   const { refresh } = events;
@@ -89,12 +117,22 @@ export function RunLog({ revision, ...props }: Props) {
 
   const options = FILTERS.map((value) => ({ value, label: value.label }));
   return (
-    <Panel title="Events" source={events} tools={<Segmented label="Events to show" options={options} value={filter} onChange={setFilter} />}>
+    <Panel
+      title="Events"
+      source={events}
+      tools={<Segmented label="Events to show" options={options} value={filter} onChange={setFilter} />}
+    >
       {(rows) => (
         <>
           {mayNote && <NoteForm {...props} />}
-          {rows.length === 0 ? <p class="empty">{filter.empty}</p> : (
-            <ol class="run-log" aria-label="Event log" tabIndex={0}>{rows.map((event) => <LogEntry key={event.id} event={event} onPin={onPin} />)}</ol>
+          {rows.length === 0 ? (
+            <p class="empty">{filter.empty}</p>
+          ) : (
+            <ol class="run-log" aria-label="Event log" tabIndex={0}>
+              {rows.map((event) => (
+                <LogEntry key={event.id} event={event} onPin={onPin} />
+              ))}
+            </ol>
           )}
           <Pager list={events} />
         </>

@@ -38,7 +38,13 @@ function Facts({ run }: { run: Run }) {
   const cell = [run.cell, `${withUnit(run.rated_ah, 2, 'Ah')} rated`].filter(Boolean).join(', ');
   return (
     <>
-      Run {run.id}{run.channel && ` on ${run.channel}`} · {run.cell_id && <><a href={href('cells', run.cell_id)}>{run.cell_id}</a> · </>}
+      Run {run.id}
+      {run.channel && ` on ${run.channel}`} ·{' '}
+      {run.cell_id && (
+        <>
+          <a href={href('cells', run.cell_id)}>{run.cell_id}</a> ·{' '}
+        </>
+      )}
       {cell} · created {utc(run.created_utc_s).slice(0, 16)} UTC
     </>
   );
@@ -56,13 +62,18 @@ export function RunPage({ id = '', query }: PageProps) {
   const period_ms = live ? LIVE_PERIOD_MS : undefined;
   const { data: run, error, stale, refresh } = usePoll(load, period_ms);
   // Asked apart, since a long protocol takes a moment to compile the first time.
-  const position = usePoll(useCallback(() => request('GET /runs/{id}/position', { id }), [id]), period_ms);
+  const position = usePoll(
+    useCallback(() => request('GET /runs/{id}/position', { id }), [id]),
+    period_ms,
+  );
 
   if (error && (!run || error.status === 404)) {
     return (
       <>
         <PageHeader title={`Run ${id}`} parent={RUNS} />
-        <div class="card"><Empty title={sentence(error.message)} actions={<LinkButton href={RUNS.href}>See all runs</LinkButton>} /></div>
+        <div class="card">
+          <Empty title={sentence(error.message)} actions={<LinkButton href={RUNS.href}>See all runs</LinkButton>} />
+        </div>
       </>
     );
   }
@@ -79,7 +90,12 @@ export function RunPage({ id = '', query }: PageProps) {
       <PageHeader
         title={nameOf(run)}
         parent={RUNS}
-        badges={<><StateBadge state={run.state} /><SourceTag source={run.source} /></>}
+        badges={
+          <>
+            <StateBadge state={run.state} />
+            <SourceTag source={run.source} />
+          </>
+        }
         summary={<Facts run={run} />}
       >
         <LinkButton href={href('health', run.id)}>Health</LinkButton>
@@ -91,8 +107,15 @@ export function RunPage({ id = '', query }: PageProps) {
         {!isOver(run) && <RunControls run={run} position={position.data} onChange={changed} />}
       </RunStatus>
       <div class="run-columns">
-        <Tabs label="Results" options={TABS} value={tab} onChange={(next) => setQuery({ tab: next === 'signals' ? null : next })}>
-          {tab === 'signals' && <SignalsPanel run={run} query={query} revision={revision} pinned_s={pinned_s} onPin={pin} />}
+        <Tabs
+          label="Results"
+          options={TABS}
+          value={tab}
+          onChange={(next) => setQuery({ tab: next === 'signals' ? null : next })}
+        >
+          {tab === 'signals' && (
+            <SignalsPanel run={run} query={query} revision={revision} pinned_s={pinned_s} onPin={pin} />
+          )}
           {tab === 'cycles' && <CyclesTab run={run} query={query} />}
           {tab === 'steps' && <StepTable run={run} />}
         </Tabs>

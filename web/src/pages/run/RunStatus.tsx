@@ -12,7 +12,12 @@ import { isOver } from './run';
 function Activity({ channel, status }: { channel: Channel; status: Status }) {
   const { step, progress_pct, expected_end_utc_s: end_s, expected_end_note, expected_end_is_bound } = channel;
   const end = end_s !== null && `${timeLeft(channel, status) ?? ''} left, until ${utc(end_s).slice(0, 16)} UTC`;
-  const outlook = [progress_pct !== null && `${expected_end_is_bound ? 'at least ' : ''}${Math.floor(progress_pct)} % done`, end].filter(Boolean).join(' · ');
+  const outlook = [
+    progress_pct !== null && `${expected_end_is_bound ? 'at least ' : ''}${Math.floor(progress_pct)} % done`,
+    end,
+  ]
+    .filter(Boolean)
+    .join(' · ');
   return (
     <div class="step activity">
       <p class="muted small">{step ? `Step ${step.number}, for ${duration(step.duration_s)}` : 'Step'}</p>
@@ -39,12 +44,20 @@ export function RunStatus({ run, stale, children }: { run: Run; stale: boolean; 
               <Readout label="Voltage" value={channel.sample?.voltage_v} decimals={3} unit="V" />
               <Readout label="Current" value={channel.sample?.current_a} decimals={3} unit="A" />
               <Readout label="Temperature" value={channel.sample?.temperature_c} decimals={1} unit="°C" />
-              <Readout label="State of charge" value={channel.soc_pct} unit="%"
-                detail={channel.soc_pct === null ? 'not known yet' : undefined} />
+              <Readout
+                label="State of charge"
+                value={channel.soc_pct}
+                unit="%"
+                detail={channel.soc_pct === null ? 'not known yet' : undefined}
+              />
             </>
           )}
           <Readout label={isOver(run) ? 'Cycles' : 'Cycle'} value={run.cycles.toLocaleString('en')} />
-          <Readout label="Run time" value={duration(run.duration_s)} detail={channel && count(run.sample_count, 'sample')} />
+          <Readout
+            label="Run time"
+            value={duration(run.duration_s)}
+            detail={channel && count(run.sample_count, 'sample')}
+          />
           {!channel && <Readout label="Samples" value={run.sample_count.toLocaleString('en')} />}
         </dl>
         {channel && <Activity channel={channel} status={status} />}

@@ -23,16 +23,41 @@ function RunRow({ run }: { run: Run }) {
     <tr>
       <td class="number muted">{run.id}</td>
       <td class="prose">
-        <a class="row-link" href={runHref(run.id)}>{nameOf(run)}</a> <SourceTag source={run.source} />
-        <div class="narrow-only muted small">{[run.channel, run.cell_id || run.cell, duration(run.duration_s)].filter(Boolean).join(' · ')}</div>
+        <a class="row-link" href={runHref(run.id)}>
+          {nameOf(run)}
+        </a>{' '}
+        <SourceTag source={run.source} />
+        <div class="narrow-only muted small">
+          {[run.channel, run.cell_id || run.cell, duration(run.duration_s)].filter(Boolean).join(' · ')}
+        </div>
       </td>
-      <td><div class="run-state"><StateBadge state={run.state} /><span class="muted small truncate wide-only" title={why}>{sentence(why)}</span></div></td>
+      <td>
+        <div class="run-state">
+          <StateBadge state={run.state} />
+          <span class="muted small truncate wide-only" title={why}>
+            {sentence(why)}
+          </span>
+        </div>
+      </td>
       <td class="wide-only">{run.channel || UNKNOWN}</td>
-      <td class="wide-only prose">{run.cell_id && <><a class="row-link" href={href('cells', run.cell_id)}>{run.cell_id}</a> </>}<span class={run.cell_id && 'muted'}>{run.cell || UNKNOWN}</span></td>
+      <td class="wide-only prose">
+        {run.cell_id && (
+          <>
+            <a class="row-link" href={href('cells', run.cell_id)}>
+              {run.cell_id}
+            </a>{' '}
+          </>
+        )}
+        <span class={run.cell_id && 'muted'}>{run.cell || UNKNOWN}</span>
+      </td>
       <td class="wide-only number">{run.cycles.toLocaleString('en')}</td>
       <td class="wide-only number">{duration(run.duration_s)}</td>
       <td class="wide-only number muted">{utc(run.created_utc_s).slice(0, 16)}</td>
-      <td class="wide-only number"><a href={href('health', run.id)} aria-label={`Health of run ${run.id}`}>Health</a></td>
+      <td class="wide-only number">
+        <a href={href('health', run.id)} aria-label={`Health of run ${run.id}`}>
+          Health
+        </a>
+      </td>
     </tr>
   );
 }
@@ -42,12 +67,24 @@ function RunList({ runs }: { runs: Run[] }) {
     <Table label="Run list" tall>
       <thead>
         <tr>
-          <th class="number run-number">No.</th><th>Name</th><th>State</th><th class="wide-only">Channel</th><th class="wide-only">Cell</th>
-          <th class="wide-only number">Cycles</th><th class="wide-only number">Run time</th><th class="wide-only number">Created (UTC)</th>
-          <th class="wide-only"><span class="visually-hidden">Health</span></th>
+          <th class="number run-number">No.</th>
+          <th>Name</th>
+          <th>State</th>
+          <th class="wide-only">Channel</th>
+          <th class="wide-only">Cell</th>
+          <th class="wide-only number">Cycles</th>
+          <th class="wide-only number">Run time</th>
+          <th class="wide-only number">Created (UTC)</th>
+          <th class="wide-only">
+            <span class="visually-hidden">Health</span>
+          </th>
         </tr>
       </thead>
-      <tbody>{runs.map((run) => <RunRow key={run.id} run={run} />)}</tbody>
+      <tbody>
+        {runs.map((run) => (
+          <RunRow key={run.id} run={run} />
+        ))}
+      </tbody>
     </Table>
   );
 }
@@ -57,8 +94,11 @@ export function RunsPage({ query }: PageProps) {
   const { state, channel, cell } = filter;
   const text = useDebounced(filter.text, 200);
   const runs = usePaged(
-    useCallback((paging: { after?: number; limit: number }, signal: AbortSignal) => (
-      request('GET /runs', { signal, query: { ...paging, state, channel, cell, text } })), [state, channel, cell, text]),
+    useCallback(
+      (paging: { after?: number; limit: number }, signal: AbortSignal) =>
+        request('GET /runs', { signal, query: { ...paging, state, channel, cell, text } }),
+      [state, channel, cell, text],
+    ),
     { keyOf: (run) => run.id, rows: 20, period_ms: SLOW_PERIOD_MS },
   );
   const [restoring, setRestoring] = useState(false);
@@ -67,28 +107,51 @@ export function RunsPage({ query }: PageProps) {
     setRestored(run);
     runs.refresh();
   };
-  const none = state !== 'any' || channel || cell || text
-    ? <Empty title="No run matches" actions={<LinkButton href={href('runs')}>Clear the filters</LinkButton>} />
-    : (
-      <Empty title="No runs yet" actions={<LinkButton needs="operator" kind="primary" href={href('new')}>Start a run</LinkButton>}>
+  const none =
+    state !== 'any' || channel || cell || text ? (
+      <Empty title="No run matches" actions={<LinkButton href={href('runs')}>Clear the filters</LinkButton>} />
+    ) : (
+      <Empty
+        title="No runs yet"
+        actions={
+          <LinkButton needs="operator" kind="primary" href={href('new')}>
+            Start a run
+          </LinkButton>
+        }
+      >
         A run is one protocol on one cell. Each stays here, with all that it recorded, until it is deleted.
       </Empty>
     );
   return (
     <>
       <PageHeader title="Runs">
-        <Button needs="operator" icon="upload" onClick={() => setRestoring(true)}>Restore an archive…</Button>
-        <LinkButton needs="operator" kind="primary" icon="plus" href={href('new')}>New run</LinkButton>
+        <Button needs="operator" icon="upload" onClick={() => setRestoring(true)}>
+          Restore an archive…
+        </Button>
+        <LinkButton needs="operator" kind="primary" icon="plus" href={href('new')}>
+          New run
+        </LinkButton>
       </PageHeader>
       {restored && (
         <Notice tone={restored.warnings.length > 0 ? 'warning' : 'good'}>
-          <p role="status">Restored as <a href={runHref(restored.id)}>run {restored.id}</a>: {nameOf(restored)}</p>
-          <ul>{restored.warnings.map((warning) => <li key={warning}>{sentence(warning)}</li>)}</ul>
+          <p role="status">
+            Restored as <a href={runHref(restored.id)}>run {restored.id}</a>: {nameOf(restored)}
+          </p>
+          <ul>
+            {restored.warnings.map((warning) => (
+              <li key={warning}>{sentence(warning)}</li>
+            ))}
+          </ul>
         </Notice>
       )}
       <RunFilters filter={filter} runs={runs.data ?? []} />
       <Panel title="Newest first" source={runs}>
-        {(rows) => <>{rows.length > 0 ? <RunList runs={rows} /> : none}<Pager list={runs} /></>}
+        {(rows) => (
+          <>
+            {rows.length > 0 ? <RunList runs={rows} /> : none}
+            <Pager list={runs} />
+          </>
+        )}
       </Panel>
       {restoring && <RestoreDialog onRestored={onRestored} onClose={() => setRestoring(false)} />}
     </>

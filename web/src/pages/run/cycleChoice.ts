@@ -16,9 +16,13 @@ const run = (first: number, last: number) => Array.from({ length: last - first +
 export function cyclesIn(choice: string, last: number): number[] | string {
   if (choice === 'first' || (last <= PRESET_COUNT && choice === 'spread')) return run(1, Math.min(PRESET_COUNT, last));
   if (choice === 'latest') return run(Math.max(1, last - PRESET_COUNT + 1), last);
-  if (choice === 'spread') return run(0, PRESET_COUNT - 1).map((index) => 1 + Math.round((index * (last - 1)) / (PRESET_COUNT - 1)));
+  if (choice === 'spread')
+    return run(0, PRESET_COUNT - 1).map((index) => 1 + Math.round((index * (last - 1)) / (PRESET_COUNT - 1)));
   const cycles = new Set<number>();
-  for (const part of choice.replaceAll(/\s*[-–]\s*/g, '-').split(/[\s,;]+/).filter(Boolean)) {
+  for (const part of choice
+    .replaceAll(/\s*[-–]\s*/g, '-')
+    .split(/[\s,;]+/)
+    .filter(Boolean)) {
     const [, from, to = from] = /^(\d+)(?:-(\d+))?$/.exec(part) ?? [];
     if (!(Number(from) <= Number(to))) return `"${part}" is not a cycle, or a range such as 20-23.`;
     if (Number(to) > last) return `There is no cycle ${Number(to)}: the last is ${last}.`;
@@ -29,4 +33,5 @@ export function cyclesIn(choice: string, last: number): number[] | string {
 }
 
 /** The name of a colour token, from the youngest of `count` cycles to the oldest. */
-export const colourOfAge = (rank: number, count: number) => `age-${Math.round((rank * (MOST_CYCLES - 1)) / Math.max(count - 1, 1))}`;
+export const colourOfAge = (rank: number, count: number) =>
+  `age-${Math.round((rank * (MOST_CYCLES - 1)) / Math.max(count - 1, 1))}`;

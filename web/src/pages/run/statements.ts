@@ -27,7 +27,8 @@ const OPENINGS: Record<string, (value: string) => string> = {
   while: (value) => `While ${value}`,
   for: (value) => `For each ${value}`,
   if: (value) => `If ${value}`,
-  every: (value) => (/^\d+$/.test(value) ? `Every ${value} cycles` : /^\d/.test(value) ? `Every ${value}` : `Every {${value}}`),
+  every: (value) =>
+    /^\d+$/.test(value) ? `Every ${value} cycles` : /^\d/.test(value) ? `Every ${value}` : `Every {${value}}`,
   call: (value) => value,
   set: (value) => `Set ${value}`,
   report: (value) => `Report ${value}`,
@@ -38,18 +39,25 @@ const OPENINGS: Record<string, (value: string) => string> = {
   until: (value) => `Repeat until ${value}`,
 };
 
-const entriesOf = (value: unknown): [string, unknown][] => (typeof value === 'object' && value !== null ? Object.entries(value) : []);
+const entriesOf = (value: unknown): [string, unknown][] =>
+  typeof value === 'object' && value !== null ? Object.entries(value) : [];
 
 /** Keys have any letter case. */
 function member(object: unknown, name: string, path = ''): { path: string; value: unknown } | undefined {
-  const found = entriesOf(object).find(([key, value]) => key.toLowerCase() === name.trim().toLowerCase() && value !== null);
+  const found = entriesOf(object).find(
+    ([key, value]) => key.toLowerCase() === name.trim().toLowerCase() && value !== null,
+  );
   return found && { path: path ? `${path}.${found[0]}` : found[0], value: found[1] };
 }
 
 function inWords(value: unknown): string {
   if (Array.isArray(value)) return value.map(inWords).join(', ');
   if (typeof value !== 'object') return typeof value === 'string' ? value : JSON.stringify(value);
-  return member(value, 'time_s') ? 'a trace' : entriesOf(value).map(([key, part]) => `${key} = ${inWords(part)}`).join(', ');
+  return member(value, 'time_s')
+    ? 'a trace'
+    : entriesOf(value)
+        .map(([key, part]) => `${key} = ${inWords(part)}`)
+        .join(', ');
 }
 
 export function blocksOf(object: unknown, path: string, headings: Record<string, string | undefined>): Block[] {
@@ -64,20 +72,27 @@ function subroutine(protocol: unknown, name: string): Block[] {
   const all = member(protocol, 'subroutines');
   const found = member(all?.value, name, all?.path);
   if (!found) return [];
-  return Array.isArray(found.value) ? [{ path: found.path, steps: found.value }] : blocksOf(found.value, found.path, { steps: undefined });
+  return Array.isArray(found.value)
+    ? [{ path: found.path, steps: found.value }]
+    : blocksOf(found.value, found.path, { steps: undefined });
 }
 
 export function statementOf(step: unknown, path: string, protocol: unknown): Statement {
   const [keyword, opening] = Object.entries(OPENINGS).find(([name]) => member(step, name)) ?? [];
   if (!keyword || !opening) return { keyword: 'step', text: inWords(step), detail: '', blocks: [], values: [] };
   const subject = inWords(member(step, keyword)?.value);
-  const settings = entriesOf(step).filter(([key]) => ![keyword, 'steps', 'then', 'else', 'in'].includes(key.toLowerCase()));
+  const settings = entriesOf(step).filter(
+    ([key]) => ![keyword, 'steps', 'then', 'else', 'in'].includes(key.toLowerCase()),
+  );
   const values = member(step, 'in')?.value;
   return {
     keyword,
     text: opening(subject),
     detail: settings.map(([key, value]) => `${key.replaceAll('_', ' ')} ${inWords(value)}`).join(' · '),
-    blocks: keyword === 'call' ? subroutine(protocol, subject) : blocksOf(step, path, { steps: undefined, then: undefined, else: 'Otherwise' }),
+    blocks:
+      keyword === 'call'
+        ? subroutine(protocol, subject)
+        : blocksOf(step, path, { steps: undefined, then: undefined, else: 'Otherwise' }),
     values: Array.isArray(values) ? values.map(inWords) : [],
   };
 }

@@ -6,13 +6,23 @@ import type { Lane } from './lanes';
 
 export const MOST_LANES = 8;
 
-export function LaneChooser({ offered, shown, onChange }: { offered: Lane[]; shown: Lane[]; onChange: (keys: string[]) => void }) {
+export function LaneChooser({
+  offered,
+  shown,
+  onChange,
+}: {
+  offered: Lane[];
+  shown: Lane[];
+  onChange: (keys: string[]) => void;
+}) {
   const [open, setOpen] = useState(false);
   const toggle = (lane: Lane, on: boolean) =>
     onChange(offered.filter((other) => (other === lane ? on : shown.includes(other))).map(({ key }) => key));
   return (
     <>
-      <Button icon="plus" onClick={() => setOpen(true)}>Plots</Button>
+      <Button icon="plus" onClick={() => setOpen(true)}>
+        Plots
+      </Button>
       {open && (
         <Dialog title="Plots to show" onClose={() => setOpen(false)}>
           <div class="form">
@@ -27,8 +37,14 @@ export function LaneChooser({ offered, shown, onChange }: { offered: Lane[]; sho
                 />
               ))}
             </div>
-            <p class="muted small">Up to {MOST_LANES} at once. A channel with a BMS or extra thermometers offers those too.</p>
-            <footer class="actions"><Button kind="primary" onClick={() => setOpen(false)}>Done</Button></footer>
+            <p class="muted small">
+              Up to {MOST_LANES} at once. A channel with a BMS or extra thermometers offers those too.
+            </p>
+            <footer class="actions">
+              <Button kind="primary" onClick={() => setOpen(false)}>
+                Done
+              </Button>
+            </footer>
           </div>
         </Dialog>
       )}

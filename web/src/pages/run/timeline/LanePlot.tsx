@@ -39,22 +39,30 @@ export function LanePlot({ lane, plotted, range, last, cursor_s }: Props) {
   const latest = useRef({ bands, range, plotted });
   latest.current = { bands, range, plotted };
 
-  const options = useCallback((): PlotOptions => ({
-    padding: [6, 24, 0, 0],
-    scales: { x: { time: false }, y: { range: paddedRange(minSpan) } },
-    axes: [timeAxis(last), { ...valueAxis(title), size: 54 }],
-    series: [{}, { paths: () => null, points: { show: false } }],
-    cursor: { show: false },
-    hooks: {
-      draw: [(plot) => {
-        const now = latest.current;
-        drawLane(plot, now.bands, now.range, now.plotted.marks);
-        // Tests and the benchmark cannot read a canvas.
-        plot.root.dataset.drawn = `${now.plotted.series.from_s} ${now.plotted.series.to_s}`;
-      }],
-    },
-  }), [title, minSpan, last]);
-  const corners = useMemo((): uPlot.AlignedData => [[range.from_s, range.to_s], extremesOf(bands, range)], [bands, range]);
+  const options = useCallback(
+    (): PlotOptions => ({
+      padding: [6, 24, 0, 0],
+      scales: { x: { time: false }, y: { range: paddedRange(minSpan) } },
+      axes: [timeAxis(last), { ...valueAxis(title), size: 54 }],
+      series: [{}, { paths: () => null, points: { show: false } }],
+      cursor: { show: false },
+      hooks: {
+        draw: [
+          (plot) => {
+            const now = latest.current;
+            drawLane(plot, now.bands, now.range, now.plotted.marks);
+            // Tests and the benchmark cannot read a canvas.
+            plot.root.dataset.drawn = `${now.plotted.series.from_s} ${now.plotted.series.to_s}`;
+          },
+        ],
+      },
+    }),
+    [title, minSpan, last],
+  );
+  const corners = useMemo(
+    (): uPlot.AlignedData => [[range.from_s, range.to_s], extremesOf(bands, range)],
+    [bands, range],
+  );
 
   const valueOf = ({ time_s, min, max }: Band) => {
     if (time_s.length > 0 && max.every((value) => value === null)) return 'not measured';
@@ -67,7 +75,9 @@ export function LanePlot({ lane, plotted, range, last, cursor_s }: Props) {
 
   return (
     <div class={`lane ${last ? 'last' : ''}`}>
-      <Legend entries={bands.map((band) => ({ label: band.label, colour: band.colour, mark: 'line', value: valueOf(band) }))} />
+      <Legend
+        entries={bands.map((band) => ({ label: band.label, colour: band.colour, mark: 'line', value: valueOf(band) }))}
+      />
       <Plot label={`${title} over run time`} options={options} data={corners} xMin={range.from_s} xMax={range.to_s} />
     </div>
   );

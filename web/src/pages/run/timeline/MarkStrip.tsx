@@ -31,7 +31,10 @@ export function MarkStrip({ marks, range, width_px }: { marks: Marks; range: Ran
   const add = (look: string, shape: string) => (paths[look] = (paths[look] ?? '') + shape);
   const labels: { left: number; width: number; top: number; text: string }[] = [];
 
-  for (const [look, spans, top, height] of [['gap', marks.gaps, 0, 10], ['checkpoint', marks.checkpoints, 12, 5]] as const) {
+  for (const [look, spans, top, height] of [
+    ['gap', marks.gaps, 0, 10],
+    ['checkpoint', marks.checkpoints, 12, 5],
+  ] as const) {
     for (const { start_s, end_s } of spans) {
       if (inView(start_s, end_s)) add(look, box(x(start_s), Math.max(x(end_s), x(start_s) + 3), top, height));
     }
@@ -59,21 +62,41 @@ export function MarkStrip({ marks, range, width_px }: { marks: Marks; range: Ran
   }
   return (
     <div class="mark-strip" aria-hidden="true">
-      <svg>{Object.entries(paths).map(([look, d]) => <path key={look} class={look} d={d} />)}</svg>
+      <svg>
+        {Object.entries(paths).map(([look, d]) => (
+          <path key={look} class={look} d={d} />
+        ))}
+      </svg>
       {labels.map(({ text, ...place }, index) => (
-        <span key={index} style={{ left: `${place.left}px`, width: `${place.width}px`, top: `${place.top}px` }}>{text}</span>
+        <span key={index} style={{ left: `${place.left}px`, width: `${place.width}px`, top: `${place.top}px` }}>
+          {text}
+        </span>
       ))}
-      {marks.steps.length === 0 && marks.step_count > 0 && <em>{count(marks.step_count, 'step')}: zoom in to see them</em>}
+      {marks.steps.length === 0 && marks.step_count > 0 && (
+        <em>{count(marks.step_count, 'step')}: zoom in to see them</em>
+      )}
     </div>
   );
 }
 
-const SIGNS = { checkpoint: 'Checkpoint', gap: 'Gap', pause: 'Pause or resume', alarm: 'Fault or alarm', warning: 'Warning', noted: 'Note' };
+const SIGNS = {
+  checkpoint: 'Checkpoint',
+  gap: 'Gap',
+  pause: 'Pause or resume',
+  alarm: 'Fault or alarm',
+  warning: 'Warning',
+  noted: 'Note',
+};
 
 export function MarkLegend() {
   return (
     <ul class="mark-legend" aria-label="Marks">
-      {Object.entries(SIGNS).map(([look, label]) => <li key={look}><i class={`sign ${look}`} />{label}</li>)}
+      {Object.entries(SIGNS).map(([look, label]) => (
+        <li key={look}>
+          <i class={`sign ${look}`} />
+          {label}
+        </li>
+      ))}
     </ul>
   );
 }

@@ -40,13 +40,20 @@ function RecordingLag({ run }: { run: Run }) {
 
 function RangeText({ id, range }: { id: number; range: Range }) {
   const span_s = spanOf(range);
-  const length = span_s < 1 ? `${significant(1000 * span_s, 3)} ms` : span_s < 60 ? `${significant(span_s, 3)} s` : duration(Math.round(span_s));
+  const length =
+    span_s < 1
+      ? `${significant(1000 * span_s, 3)} ms`
+      : span_s < 60
+        ? `${significant(span_s, 3)} s`
+        : duration(Math.round(span_s));
   const resolution_s = Math.min(span_s / 60, 1);
   return (
     <p class="range-text">
       <strong>{length}</strong>, from {runTime(range.from_s, resolution_s)} to {runTime(range.to_s, resolution_s)}
       {' · '}
-      <a href={linkTo('GET /runs/{id}/export', { id, query: range })} download>CSV of this range</a>
+      <a href={linkTo('GET /runs/{id}/export', { id, query: range })} download>
+        CSV of this range
+      </a>
     </p>
   );
 }
@@ -107,56 +114,94 @@ function Signals({ run, query, revision, pinned_s, onPin, names }: Props & { nam
   const tools = run.sample_count > 0 && (
     <>
       {live && <RecordingLag run={run} />}
-      {live && (follows(view)
-        ? <Button icon="pause" title="Keep this range in view" onClick={() => show(range)}>Hold</Button>
-        : <Button icon="play" title="Go to the newest samples and follow them" onClick={moves.toEnd}>Follow</Button>)}
+      {live &&
+        (follows(view) ? (
+          <Button icon="pause" title="Keep this range in view" onClick={() => show(range)}>
+            Hold
+          </Button>
+        ) : (
+          <Button icon="play" title="Go to the newest samples and follow them" onClick={moves.toEnd}>
+            Follow
+          </Button>
+        ))}
       <div class="joined" role="group" aria-label="Move">
         <Button icon="left" aria-label="Earlier" disabled={range.from_s <= 0} onClick={moves.earlier} />
         <Button icon="minus" aria-label="Zoom out" disabled={showsAll} onClick={moves.zoomOut} />
         <Button icon="plus" aria-label="Zoom in" onClick={moves.zoomIn} />
         <Button icon="right" aria-label="Later" disabled={atEnd} onClick={moves.later} />
       </div>
-      <Segmented label="Show the last" options={PRESETS} value={follows(view) ? view.last_s : 0} onChange={(last_s) => show({ last_s })} />
+      <Segmented
+        label="Show the last"
+        options={PRESETS}
+        value={follows(view) ? view.last_s : 0}
+        onChange={(last_s) => show({ last_s })}
+      />
       <LaneChooser offered={offered} shown={lanes} onChange={(keys) => setQuery({ plots: keys.join() })} />
     </>
   );
-  const follow = (cell: number) => setQuery({
-    cell: cell === followed ? null : cell,
-    plots: [...new Set([...lanes.map(({ key }) => key), 'cells'])].join(),
-  });
+  const follow = (cell: number) =>
+    setQuery({
+      cell: cell === followed ? null : cell,
+      plots: [...new Set([...lanes.map(({ key }) => key), 'cells'])].join(),
+    });
   return (
     <>
       <Panel title="Signals" source={source} tools={tools}>
-        {(plotted) => run.sample_count === 0 ? (
-          <Empty title="No samples">{live ? 'They are plotted here as the run records them.' : 'The run ended before it recorded any.'}</Empty>
-        ) : (
-          <>
-            <Timeline range={drawn} sought={range} {...{ lanes, plotted, showsAll, moves, moveTo, pinned_s, onPin }} />
-            <div class="caption timeline-caption">
-              <RangeText id={run.id} range={drawn} />
-              <MarkLegend />
-              <p id="timeline-help">
-                {plotted.series.kind === 'samples' ? 'Every sample is shown. ' : 'Bands span minimum to maximum. '}
-                {plotted.signals?.thinned && 'Of the BMS and extra thermometers, only some records are read at this zoom, so a brief extreme can be missed. '}
-                <span class="by-touch">Pinch to zoom, swipe to pan, and tap to read values.</span>
-                <span class="by-mouse">
-                  Drag or scroll to zoom, with Shift to pan. Click to pin the cursor. Keys: + and − zoom, ← and → pan, or with
-                  Shift move the pin.
-                </span>
-              </p>
-            </div>
-          </>
-        )}
+        {(plotted) =>
+          run.sample_count === 0 ? (
+            <Empty title="No samples">
+              {live ? 'They are plotted here as the run records them.' : 'The run ended before it recorded any.'}
+            </Empty>
+          ) : (
+            <>
+              <Timeline
+                range={drawn}
+                sought={range}
+                {...{ lanes, plotted, showsAll, moves, moveTo, pinned_s, onPin }}
+              />
+              <div class="caption timeline-caption">
+                <RangeText id={run.id} range={drawn} />
+                <MarkLegend />
+                <p id="timeline-help">
+                  {plotted.series.kind === 'samples' ? 'Every sample is shown. ' : 'Bands span minimum to maximum. '}
+                  {plotted.signals?.thinned &&
+                    'BMS and auxiliary signals are thinned at this zoom, so a brief extreme can be missed. '}
+                  <span class="by-touch">Pinch to zoom, swipe to pan, and tap to read values.</span>
+                  <span class="by-mouse">
+                    Drag or scroll to zoom, with Shift to pan. Click to pin the cursor. Keys: + and − zoom, ← and →
+                    pan, or with Shift move the pin.
+                  </span>
+                </p>
+              </div>
+            </>
+          )
+        }
       </Panel>
-      {data?.signals && <CellBars run={run} recorded={data.signals.latest} now={live && follows(view)} followed={followed} onFollow={follow} />}
+      {data?.signals && (
+        <CellBars
+          run={run}
+          recorded={data.signals.latest}
+          now={live && follows(view)}
+          followed={followed}
+          onFollow={follow}
+        />
+      )}
     </>
   );
 }
 
 export function SignalsPanel(props: Props) {
   const { id } = props.run;
-  const load = useCallback(async () => Object.keys((await request('GET /runs/{id}/signal-series', { id })).latest).join(), [id]);
+  const load = useCallback(
+    async () => Object.keys((await request('GET /runs/{id}/signal-series', { id })).latest).join(),
+    [id],
+  );
   const source = usePoll(load, isOver(props.run) ? undefined : NAMES_PERIOD_MS);
-  if (source.data === undefined && !source.error) return <Card title="Signals"><Loading /></Card>;
+  if (source.data === undefined && !source.error)
+    return (
+      <Card title="Signals">
+        <Loading />
+      </Card>
+    );
   return <Signals {...props} names={source.data ?? ''} />;
 }

@@ -25,8 +25,16 @@ interface Props {
 }
 
 const KEYS: Partial<Record<string, keyof Moves>> = {
-  '+': 'zoomIn', '=': 'zoomIn', ArrowUp: 'zoomIn', '-': 'zoomOut', ArrowDown: 'zoomOut',
-  ArrowLeft: 'earlier', ArrowRight: 'later', Home: 'toStart', End: 'toEnd', 0: 'showAll',
+  '+': 'zoomIn',
+  '=': 'zoomIn',
+  ArrowUp: 'zoomIn',
+  '-': 'zoomOut',
+  ArrowDown: 'zoomOut',
+  ArrowLeft: 'earlier',
+  ArrowRight: 'later',
+  Home: 'toStart',
+  End: 'toEnd',
+  0: 'showAll',
 };
 
 const percent = (share: number) => `${(100 * share).toFixed(3)}%`;
@@ -37,12 +45,14 @@ export function Timeline({ lanes, plotted, range, sought, showsAll, moves, moveT
   const [width_px, setWidth] = useState(1000);
   const [pointed, point] = useState<number | null>(null);
   const [selected, select] = useState<[number, number] | null>(null);
-  const inView = (time_s: number | null | undefined): time_s is number => time_s != null && time_s >= range.from_s && time_s <= range.to_s;
+  const inView = (time_s: number | null | undefined): time_s is number =>
+    time_s != null && time_s >= range.from_s && time_s <= range.to_s;
 
   // Where single samples are shown, the cursor rests on one, so that its values belong to its time.
   const snapped = (time_s: number) => {
     const { series, marks } = plotted;
-    if (series.kind !== 'samples' || marks.gaps.some((gap) => gap.start_s < time_s && time_s < gap.end_s)) return time_s;
+    if (series.kind !== 'samples' || marks.gaps.some((gap) => gap.start_s < time_s && time_s < gap.end_s))
+      return time_s;
     const before = indexAt(series.time_s, time_s);
     const near_s = [series.time_s[before], series.time_s[before + 1]].filter(inView);
     return near_s.sort((a, b) => Math.abs(a - time_s) - Math.abs(b - time_s))[0] ?? time_s;
@@ -85,12 +95,22 @@ export function Timeline({ lanes, plotted, range, sought, showsAll, moves, moveT
   };
 
   const cursor_s = pointed !== null ? snapped(timeAt(range, pointed)) : inView(pinned_s) ? pinned_s : null;
-  const strip = useMemo(() => <MarkStrip marks={plotted.marks} range={range} width_px={width_px} />, [plotted, range, width_px]);
+  const strip = useMemo(
+    () => <MarkStrip marks={plotted.marks} range={range} width_px={width_px} />,
+    [plotted, range, width_px],
+  );
   return (
     <div class="timeline">
       {strip}
       {lanes.map((lane, index) => (
-        <LanePlot key={lane.key} lane={lane} plotted={plotted} range={range} last={index === lanes.length - 1} cursor_s={cursor_s} />
+        <LanePlot
+          key={lane.key}
+          lane={lane}
+          plotted={plotted}
+          range={range}
+          last={index === lanes.length - 1}
+          cursor_s={cursor_s}
+        />
       ))}
       <div
         ref={area}
@@ -102,11 +122,20 @@ export function Timeline({ lanes, plotted, range, sought, showsAll, moves, moveT
         onKeyDown={press}
         onDblClick={moves.showAll}
       >
-        {plotted.series.time_s.length === 0 && <p class="nothing">No samples from {runTime(range.from_s)} to {runTime(range.to_s)}.</p>}
-        {selected && <div class="selection" style={{ left: percent(selected[0]), width: percent(selected[1] - selected[0]) }} />}
+        {plotted.series.time_s.length === 0 && (
+          <p class="nothing">
+            No samples from {runTime(range.from_s)} to {runTime(range.to_s)}.
+          </p>
+        )}
+        {selected && (
+          <div class="selection" style={{ left: percent(selected[0]), width: percent(selected[1] - selected[0]) }} />
+        )}
         {inView(pinned_s) && <div class="cursor pinned" style={{ left: percent(shareOf(range, pinned_s)) }} />}
         {cursor_s !== null && (
-          <div class={`cursor ${shareOf(range, cursor_s) > 0.5 ? 'late' : ''}`} style={{ '--at': percent(shareOf(range, cursor_s)) }}>
+          <div
+            class={`cursor ${shareOf(range, cursor_s) > 0.5 ? 'late' : ''}`}
+            style={{ '--at': percent(shareOf(range, cursor_s)) }}
+          >
             {!selected && <CursorNote marks={plotted.marks} time_s={cursor_s} pixel_s={spanOf(range) / width_px} />}
           </div>
         )}

@@ -74,7 +74,8 @@ function jaggedness(columns: Column[]): number {
 
 function drawBand({ ctx, bbox }: uPlot, stretches: Column[][], colour: string) {
   const all = stretches.flat();
-  const sparse = all.length * DOTS_FROM_PX * devicePixelRatio < bbox.width && all.every(({ top, bottom }) => top === bottom);
+  const sparse =
+    all.length * DOTS_FROM_PX * devicePixelRatio < bbox.width && all.every(({ top, bottom }) => top === bottom);
   const solid = token(colour);
   // Edges that dense would only blur into the band, and are slow to draw.
   if (all.length * 4 * devicePixelRatio > bbox.width && jaggedness(all) > MOST_JAGGEDNESS) {

@@ -17,8 +17,10 @@ const WHEEL_UNITS_PX = [1, 33, 400];
 /** Returns what takes the listeners off again. */
 export function listenForGestures(area: HTMLElement, target: () => GestureTarget): () => void {
   const listening = new AbortController();
-  const on = <Name extends keyof HTMLElementEventMap>(name: Name, listener: (event: HTMLElementEventMap[Name]) => void) =>
-    area.addEventListener(name, listener, { signal: listening.signal, passive: false });
+  const on = <Name extends keyof HTMLElementEventMap>(
+    name: Name,
+    listener: (event: HTMLElementEventMap[Name]) => void,
+  ) => area.addEventListener(name, listener, { signal: listening.signal, passive: false });
   const shareOf = ({ clientX }: MouseEvent) => (clientX - area.getBoundingClientRect().left) / area.clientWidth;
   const within = (share: number) => Math.min(Math.max(share, 0), 1);
 
@@ -34,7 +36,11 @@ export function listenForGestures(area: HTMLElement, target: () => GestureTarget
     if (event.button > 1) return;
     area.setPointerCapture(event.pointerId);
     pointers.set(event.pointerId, { start: shareOf(event), now: shareOf(event) });
-    drag = { ...drag, pans: event.pointerType === 'touch' || event.shiftKey || event.button === 1, moved: pointers.size > 1 };
+    drag = {
+      ...drag,
+      pans: event.pointerType === 'touch' || event.shiftKey || event.button === 1,
+      moved: pointers.size > 1,
+    };
     restart();
   });
 

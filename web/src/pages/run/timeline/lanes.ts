@@ -21,22 +21,38 @@ export interface Lane {
 
 const OF_SAMPLES: Lane[] = [
   {
-    key: 'voltage', label: 'Voltage', unit: 'V', decimals: 3, minSpan: 0.02,
+    key: 'voltage',
+    label: 'Voltage',
+    unit: 'V',
+    decimals: 3,
+    minSpan: 0.02,
     traces: [{ source: 'voltage_v', label: 'Voltage', colour: 'voltage' }],
   },
   {
-    key: 'current', label: 'Current', unit: 'A', decimals: 3, minSpan: 0.05,
+    key: 'current',
+    label: 'Current',
+    unit: 'A',
+    decimals: 3,
+    minSpan: 0.05,
     traces: [{ source: 'current_a', label: 'Current (positive charges)', colour: 'current' }],
   },
   {
-    key: 'temperature', label: 'Temperature', unit: '°C', decimals: 1, minSpan: 2,
+    key: 'temperature',
+    label: 'Temperature',
+    unit: '°C',
+    decimals: 1,
+    minSpan: 2,
     traces: [
       { source: 'temperature_c', label: 'Cell', colour: 'temperature' },
       { source: 'ambient_c', label: 'Ambient', colour: 'ambient' },
     ],
   },
   {
-    key: 'power', label: 'Power', unit: 'W', decimals: 2, minSpan: 0.2,
+    key: 'power',
+    label: 'Power',
+    unit: 'W',
+    decimals: 2,
+    minSpan: 0.2,
     traces: [{ source: 'power_w', label: 'Power (a band is an outer bound)', colour: 'series-4' }],
   },
 ];
@@ -72,7 +88,11 @@ function lanesOfPack(followed: number | undefined): Lane[] {
   return [
     { key: 'cells', label: 'Cell voltages', unit: 'V', decimals: 3, minSpan: 0.02, traces: [...one, ...extremes] },
     {
-      key: 'spread', label: 'Cell spread', unit: 'mV', decimals: 0, minSpan: 5,
+      key: 'spread',
+      label: 'Cell spread',
+      unit: 'mV',
+      decimals: 0,
+      minSpan: 5,
       traces: [{ source: 'cells.spread_v', label: 'Highest cell less lowest', colour: 'series-8', scale: 1000 }],
     },
   ];
@@ -82,18 +102,23 @@ function lanesOfPack(followed: number | undefined): Lane[] {
 export function lanesFor(signals: string[], followed: number | undefined): Lane[] {
   const single = signals.filter((name) => !/^(cells\.|bms\.cell_\d+_v$)/.test(name));
   single.sort((a, b) => a.localeCompare(b, 'en', { numeric: true }));
-  return [...OF_SAMPLES, ...(signals.includes('cells.lowest_v') ? lanesOfPack(followed) : []), ...single.map(laneOfSignal)];
+  return [
+    ...OF_SAMPLES,
+    ...(signals.includes('cells.lowest_v') ? lanesOfPack(followed) : []),
+    ...single.map(laneOfSignal),
+  ];
 }
 
 export const DEFAULT_LANES = 'voltage,current,temperature,cells';
 
 /** Power is not stored. Over many samples, all that is known is that it lies between these products. */
 function powerOf({ time_s, voltage_v, current_a }: Series): Band {
-  const bound = (pick: (...values: number[]) => number) => time_s.map((_, index) => {
-    const ends = (band: Omit<Band, 'time_s'>) => [band.min[index] ?? NaN, band.max[index] ?? NaN];
-    const power_w = pick(...ends(voltage_v).flatMap((volts) => ends(current_a).map((amperes) => volts * amperes)));
-    return Number.isNaN(power_w) ? null : power_w;
-  });
+  const bound = (pick: (...values: number[]) => number) =>
+    time_s.map((_, index) => {
+      const ends = (band: Omit<Band, 'time_s'>) => [band.min[index] ?? NaN, band.max[index] ?? NaN];
+      const power_w = pick(...ends(voltage_v).flatMap((volts) => ends(current_a).map((amperes) => volts * amperes)));
+      return Number.isNaN(power_w) ? null : power_w;
+    });
   return { time_s, min: bound(Math.min), max: bound(Math.max) };
 }
 
