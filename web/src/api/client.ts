@@ -1,14 +1,11 @@
 // Every request of the UI goes through here, and can only name a route of the contract.
 import type { InputProblem, Problem } from '../../contract/common';
 import type { Routes } from '../../contract/index';
-import type { TimeRange } from '../../contract/results';
 import { GaveWay, rightOfWay, untilWayIsNeeded } from './rightOfWay';
 
 const BASE = '/api/v1';
 const TIMEOUT_MS = 15_000;
 const UPLOAD_TIMEOUT_MS = 600_000;
-/** The longest list that the daemon gives in one reply. */
-export const MAX_ROWS = 10_000;
 
 export type RouteName = keyof Routes;
 export type Reply<R extends RouteName> = Routes[R] extends { reply: infer Value } ? Value : Blob;
@@ -108,29 +105,3 @@ export async function request<R extends RouteName>(
   const message = problem.detail ?? problem.title ?? `HTTP status ${response.status}`;
   throw new ApiError(response.status, message, problem.errors, Number(response.headers.get('Retry-After')) || 0);
 }
-
-export const api = {
-  login: (token: string) => request('POST /login', { body: { token } }),
-  logout: () => request('POST /logout'),
-  status: () => request('GET /status'),
-  channels: () => request('GET /channels'),
-  clearFault: (id: string) => request('POST /channels/{name}/clear', { id }),
-  emergencyStop: () => request('POST /emergency-stop'),
-  chambers: () => request('GET /chambers'),
-  newestEvents: (limit: number) => request('GET /events', { query: { order: 'desc', limit } }),
-  runs: (limit: number) => request('GET /runs', { query: { limit } }),
-  run: (id: number) => request('GET /runs/{id}', { id }),
-  steer: (id: number, command: 'pause' | 'resume' | 'stop') =>
-    command === 'pause' ? request('POST /runs/{id}/pause', { id, body: {} }) : request(`POST /runs/{id}/${command}`, { id }),
-  series: (id: number, range: TimeRange, points: number) =>
-    request('GET /runs/{id}/series', { id, query: { ...range, points } }),
-  gaps: (id: number) => request('GET /runs/{id}/gaps', { id, query: { order: 'desc' } }),
-  newestRunEvents: (id: number, limit: number) => request('GET /runs/{id}/events', { id, query: { order: 'desc', limit } }),
-  newestEstimates: (id: number) => request('GET /runs/{id}/estimates', { id, query: { order: 'desc' } }),
-  checkpoints: (id: number) => request('GET /runs/{id}/checkpoints', { id }),
-  validation: (id: number) => request('GET /runs/{id}/validation', { id }),
-  outlook: (id: number) => request('GET /runs/{id}/health', { id }),
-  exportUrl: (id: number) => linkTo('GET /runs/{id}/export', { id }),
-  reportUrl: (id: number) => linkTo('GET /runs/{id}/report', { id }),
-  tableUrl: (id: number, table: string) => `${BASE}/runs/${id}/${table}.csv`,
-};

@@ -5,7 +5,7 @@ import { Store } from '../hooks/store';
 export const pageTitle = new Store('');
 
 /** Names the browser's tab. Without it, the tab has the page's name in the navigation. */
-export function usePageTitle(title: string) {
+function usePageTitle(title: string) {
   useEffect(() => {
     pageTitle.set(title);
     return () => pageTitle.set('');

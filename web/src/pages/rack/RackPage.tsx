@@ -1,7 +1,6 @@
 import './rack.css';
 import { useMemo } from 'preact/hooks';
 import { LinkButton } from '../../components/Button';
-import { EventsPanel } from '../../components/EventsPanel';
 import { PageHeader } from '../../components/PageHeader';
 import { count } from '../../format';
 import { useRack } from '../../hooks/useRack';
@@ -10,11 +9,12 @@ import { FirstUserInvitation } from '../settings/FirstUserInvitation';
 import { Alarms } from './Alarms';
 import { Channels } from './Channels';
 import { Chambers, Devices } from './Equipment';
+import { Events } from './Events';
 
 export function RackPage({ query }: PageProps) {
   const { channels, chambers, devices } = useRack();
   // These do not follow the live frames.
-  const events = useMemo(() => <EventsPanel />, []);
+  const events = useMemo(() => <Events />, []);
   const invitation = useMemo(() => <FirstUserInvitation />, []);
   const parts = [count(channels.length, 'channel'), count(chambers.length, 'chamber'), count(devices.length, 'device')];
   return (
