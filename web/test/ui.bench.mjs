@@ -68,6 +68,15 @@ async function cpu_ms(daemon, devTools) {
   return total_ns / 1e6;
 }
 
+/** A new window keeps the browser busy for a while with work of its own. */
+async function untilIdle(readCpu_ms) {
+  for (let tries = 0; tries < 30; ++tries) {
+    const before_ms = await readCpu_ms();
+    await sleep(500);
+    if ((await readCpu_ms()) - before_ms < 50) return;
+  }
+}
+
 async function bundle(daemon) {
   let size_kb = 0;
   for (const name of ['', 'app.js', 'app.css', 'favicon.svg']) {
@@ -77,7 +86,7 @@ async function bundle(daemon) {
   return size_kb < LIMITS.bundle_kb;
 }
 
-async function openYear(daemon, browser) {
+async function openYear(daemon, browser, readCpu_ms) {
   const context = await browser.newContext({ viewport: DESKTOP });
   await context.request.post(`${daemon.origin}/api/v1/login`, {
     data: { token: daemon.token },
@@ -85,6 +94,7 @@ async function openYear(daemon, browser) {
   });
   await context.addInitScript(watchPlots);
   const page = await context.newPage();
+  await untilIdle(readCpu_ms);
   await page.goto(`${daemon.origin}/#/runs/1`);
   const { drawn_ms } = await drawn(page);
   const paint_ms = await page.evaluate(() => performance.getEntriesByName('first-contentful-paint')[0].startTime);
@@ -109,7 +119,7 @@ async function zooms(page, pass, readCpu_ms) {
   while ((results.at(-1)?.span_s ?? Infinity) > 0.02) {
     await page.mouse.move(left, top);
     const finish = await gestures[results.length % gestures.length]();
-    await sleep(400);
+    await untilIdle(readCpu_ms);
     await page.evaluate(() => (globalThis.times.drawn_ms = undefined));
     const before_ms = await readCpu_ms();
     await finish();
@@ -127,15 +137,16 @@ const daemon = await startCampaign(365, process.argv[2]);
 const browser = await launchBrowser();
 try {
   const devTools = await browser.newBrowserCDPSession();
+  const readCpu_ms = () => cpu_ms(daemon, devTools);
   const { sample_count, cycles } = await daemon.api('/runs/1');
   console.log(
     `${sample_count.toLocaleString('en')} samples in ${cycles} cycles, with a BMS; four plots at ${DESKTOP.width} px`,
   );
   const [loads, passes] = [[], []];
   for (let pass = 0; pass < PASSES; ++pass) {
-    const { page, ...load } = await openYear(daemon, browser);
+    const { page, ...load } = await openYear(daemon, browser, readCpu_ms);
     loads.push(load);
-    passes.push(await zooms(page, pass, () => cpu_ms(daemon, devTools)));
+    passes.push(await zooms(page, pass, readCpu_ms));
     await page.context().close();
   }
   passes[0].forEach(({ span_s }, depth) => {

@@ -91,7 +91,13 @@ function drawBand({ ctx, bbox }: uPlot, stretches: Column[][], colour: string) {
   for (const columns of stretches) {
     strokeEdge(ctx, columns, 'top');
     if (!sparse) strokeEdge(ctx, columns, 'bottom');
-    if (!sparse) fillColumns(ctx, columns, false);
+    if (all.length * DOTS_FROM_PX * devicePixelRatio > bbox.width) {
+      fillColumns(ctx, columns, false);
+    } else if (!sparse) {
+      // Columns this wide would show as steps. The path still holds the lower edge.
+      for (const { x, top } of [...columns].reverse()) ctx.lineTo(x, top);
+      ctx.fill();
+    }
   }
   ctx.fillStyle = solid;
   for (const { x, top, bottom } of sparse ? all : stretches.filter(({ length }) => length === 1).flat()) {
