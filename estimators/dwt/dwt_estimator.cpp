@@ -51,7 +51,7 @@ struct Regime {
 
   bool has_load_of(const LoadWindow& window) const {
     // The first sample may be under load, and then temperature moves it too.
-    const double tolerance = (distance_c(window) <= kSameTemperatureC ? 1 : 2) * kSameStartVoltage;
+    const double tolerance = (distance_c(window) <= kSameRegimeC ? 1 : 2) * kSameStartVoltage;
     const bool same_start = std::abs(window.start_voltage_v / first.start_voltage_v - 1) <= tolerance;
     return window.load == first.load && (window.load.empty() || same_start);
   }
@@ -148,7 +148,7 @@ class DwtEstimator final : public Estimator {
     Regime* nearest = nullptr;
     for (Regime& regime : regimes) {
       if (!regime.has_load_of(window)) continue;
-      if (regime.distance_c(window) <= kSameTemperatureC) return &regime;
+      if (regime.distance_c(window) <= kSameRegimeC) return &regime;
       const bool aged = window.cycle - regime.first.cycle > kFreshCycles;
       if (aged && regime.distance_c(window) < (nearest != nullptr ? nearest->distance_c(window) : kUnlimited)) {
         nearest = &regime;
@@ -185,7 +185,7 @@ class DwtEstimator final : public Estimator {
       estimate.note = "there are too many different loads to follow";
       return;
     }
-    const bool corrected = regime->distance_c(window) > kSameTemperatureC;
+    const bool corrected = regime->distance_c(window) > kSameRegimeC;
     // A profile repeats exactly, so only the cycle of its first run counts as fresh.
     const bool still_fresh = !corrected && (window.load.empty() || window.cycle == regime->first.cycle);
     if (!regime->fresh_is_complete && still_fresh && regime->fresh.size() < kPooledWindows) {

@@ -45,7 +45,7 @@ std::map<std::string, std::vector<TemperatureGroup>> groups_by_load(std::span<co
     if (!window.flaw.empty() || !known(window.chamber_c)) continue;
     std::vector<TemperatureGroup>& groups = loads[window.load];
     auto group = std::find_if(groups.begin(), groups.end(), [&](const TemperatureGroup& one) {
-      return std::abs(one.chamber_c - window.chamber_c) <= kSameTemperatureC;
+      return std::abs(one.chamber_c - window.chamber_c) <= kSameRegimeC;
     });
     if (group == groups.end()) group = groups.insert(group, {window.chamber_c, window.cycle});
     // A random load differs each time, so all of its windows count.

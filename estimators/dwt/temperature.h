@@ -8,7 +8,7 @@
 namespace cellbench {
 
 /// Chamber temperatures this close count as the same.
-inline constexpr double kSameTemperatureC = 3;
+inline constexpr double kSameRegimeC = 3;
 
 /// The mean of their three NCR18650B cells.
 DwtTemperatureTable paper_dwt_temperature();

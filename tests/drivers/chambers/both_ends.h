@@ -3,6 +3,7 @@
 
 #include "drivers/links/stream.h"
 #include "tests/drivers/support/emulated.h"
+#include "tests/drivers/support/failure.h"
 #include "tests/drivers/support/scripted_peer.h"
 #include "tests/support/catch.h"
 
@@ -52,15 +53,5 @@ struct ClientOfEmulator : Emulated {
 
   Stream stream;
 };
-
-/// The kind of DeviceError that `action` throws, if any.
-inline std::optional<DeviceError::Kind> failure_of(const std::function<void()>& action) {
-  try {
-    action();
-  } catch (const DeviceError& error) {
-    return error.kind;
-  }
-  return std::nullopt;
-}
 
 }  // namespace cellbench

@@ -41,15 +41,6 @@ double Overheard::current_a(const std::string& port) {
   return world.slots.at(port).state_at(clock.monotonic_s()).current_a;
 }
 
-std::optional<DeviceError::Kind> failure_of(const std::function<void()>& action) {
-  try {
-    action();
-  } catch (const DeviceError& error) {
-    return error.kind;
-  }
-  return std::nullopt;
-}
-
 std::string complaint_about(const std::string& members) {
   VirtualClock clock;
   SimWorld world;

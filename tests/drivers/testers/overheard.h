@@ -1,5 +1,6 @@
 #pragma once
 
+#include "tests/drivers/support/failure.h"
 #include "tests/drivers/support/scripted_peer.h"
 
 namespace cellbench {
@@ -28,9 +29,6 @@ struct Overheard {
 
 /// Within 2.5 to 4.2 V, and 1 A either way.
 inline SetPoint within(Mode mode, double value) { return {mode, value, 2.5, 4.2, 1, 1}; }
-
-/// Nothing if `action` does not throw a DeviceError.
-std::optional<DeviceError::Kind> failure_of(const std::function<void()>& action);
 
 /// What is wrong with an entry, given without its braces and its address. Empty if it is accepted.
 std::string complaint_about(const std::string& members);
