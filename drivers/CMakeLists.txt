@@ -1,5 +1,8 @@
 find_package(Boost 1.74 REQUIRED)
 pkg_check_modules(BUSES REQUIRED IMPORTED_TARGET GLOBAL libmodbus libsocketcan)
+if(CELLBENCH_SANITIZE STREQUAL "thread" AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  set_source_files_properties(links/stream.cpp emulation/server.cpp PROPERTIES COMPILE_OPTIONS -Wno-tsan)
+endif()
 cellbench_library(drivers formats core PkgConfig::BUSES)
 target_link_libraries(drivers PRIVATE Boost::headers Threads::Threads)
 
@@ -9,7 +12,3 @@ foreach(kind instruments bms)
     cellbench_embed(drivers embedded_${kind} "${PROJECT_SOURCE_DIR}/examples/${kind}" ${files})
   endif()
 endforeach()
-
-if(CELLBENCH_SANITIZE STREQUAL "thread" AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
-  set_source_files_properties(links/stream.cpp emulation/server.cpp PROPERTIES COMPILE_OPTIONS -Wno-tsan)
-endif()

@@ -43,11 +43,11 @@ def failures_in(group: list[Path]) -> set[Path]:
         return f"{group[index]}:{int(found[1]) - starts[index]}"
 
     findings = re.sub(re.escape(joined.name) + r":(\d+)", true_place, result.stdout or result.stderr)
-    print(findings, flush=True)
     blamed = {Path(name) for name in re.findall(r"(?m)^(/.+?):\d+:\d+: error", findings)}
-    # What does not compile has not been checked.
-    if "clang-diagnostic-error" in findings or not blamed:
-        return set(group)
+    # An error may come from the joining, and then nothing has been checked.
+    if len(group) > 1 and "clang-diagnostic-error" in findings:
+        return failures_in(group[::2]) | failures_in(group[1::2])
+    print(findings, flush=True)
     return {path for path in group if not blamed.isdisjoint({path, *headers_of(path)})} or set(group)
 
 

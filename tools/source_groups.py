@@ -72,7 +72,7 @@ def disturbs(one: Path, other: Path) -> bool:
 
 
 def stays_alone(path: Path) -> bool:
-    return re.search(r"(?m)^(#define|#pragma|int main\()|LLVMFuzzer", text_of(path)) is not None
+    return bool(re.search(r"(?m)^(#define|#pragma|int main\(|using namespace (?!cellbench;))|LLVMFuzz", text_of(path)))
 
 
 def groups_of(sources: list[Path]) -> list[list[Path]]:
