@@ -134,7 +134,9 @@ Json describe_cycle_curve(Database& database, int64_t run_id, int64_t cycle, int
   }
   const int64_t stride = 2 * total / points + 1;
   Json legs = Json::array();
-  ChargeCounter counter(database, run_id, steps.empty() ? kUnlimited : steps[0].start_s);
+  double start_s = kUnlimited;
+  if (!steps.empty()) start_s = steps[0].start_s;
+  ChargeCounter counter(database, run_id, start_s);
   CurveLeg leg(0, stride);
   CurvePoint point;
   double elapsed_s = 0;

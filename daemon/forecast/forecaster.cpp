@@ -123,7 +123,7 @@ struct Forecaster::Work {
   void keep_up() {
     while (!stopping) {
       const double before_s = processor_time_s();
-      look();
+      if (!look()) continue;
       const double rest_s =
           std::clamp(kRestFactor * (processor_time_s() - before_s), kShortestLookPeriodS, kLongestLookPeriodS);
       std::unique_lock lock(mutex);
@@ -131,19 +131,22 @@ struct Forecaster::Work {
     }
   }
 
-  void look() {
-    std::map<int64_t, int64_t> step_of_run;
+  /// Newest run first, since somebody has just started it. False if it has stopped after working out a plan, which
+  /// takes long enough for a newer run to have come.
+  bool look() {
+    std::map<int64_t, int64_t, std::greater<>> step_of_run;
     for (const Channel& channel : rack.channels()) {
       const ChannelStatus status = channel.status();
       if (!status.runs.empty()) step_of_run[status.runs.front().id] = status.step.number;
     }
     for (const auto& [id, step] : step_of_run) {
-      if (stopping) return;
+      const size_t plans_before = plans.size();
       try {
         refresh_if_due(id, step, static_cast<double>(step_of_run.size()));
       } catch (const std::exception& error) {
         post(id, {.forecast = {.note = std::string("it cannot be worked out: ") + error.what()}});
       }
+      if (stopping || plans.size() > plans_before) return false;
     }
     // Last, so that the next run in a queue finds the plan of the one before it.
     const auto is_gone = [&](const auto& entry) { return !step_of_run.contains(entry.first); };
@@ -151,6 +154,7 @@ struct Forecaster::Work {
     std::erase_if(plans, [](const auto& entry) { return entry.second.expired(); });
     const std::lock_guard lock(mutex);
     std::erase_if(posted, is_gone);
+    return true;
   }
 
   void refresh_if_due(int64_t id, int64_t step, double run_count) {
