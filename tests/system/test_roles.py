@@ -10,13 +10,18 @@ ROLES = ["anyone", "viewer", "operator", "admin"]
 # Kept apart from the daemon's own table. A GET that is not here is a viewer's; any other route must be here.
 LEAST_ROLE = {route.strip(): role for role, routes in {
     "anyone": "POST /login, GET /session",
-    "viewer": """POST /logout, POST /session/password, POST /check, POST /files/convert, POST /files/describe""",
+    "viewer": """POST /logout, POST /session/password, POST /check, POST /files/convert, POST /files/describe,
+        POST /cell-types/check, POST /profiles, POST /profiles/csv, POST /profiles/trace, POST /protocols/check,
+        POST /protocols/import""",
     "operator": """POST /emergency-stop, POST /channels/{name}/clear, POST /cells, POST /runs, POST /runs/{id}/pause,
         POST /runs/{id}/resume, POST /runs/{id}/stop, POST /runs/{id}/skip, POST /runs/{id}/checkpoint,
         POST /runs/{id}/amend, POST /runs/{id}/spectra, POST /archives, POST /files/import, POST /trainings,
-        POST /trainings/{id}/cancel, POST /models, DELETE /models/{id}""",
+        POST /trainings/{id}/cancel, POST /models, POST /files/analyse, POST /attachments, POST /protocols,
+        POST /protocols/{id}/archive, POST /protocols/{id}/unarchive, POST /protocols/{id}/versions,
+        POST /runs/{id}/notes""",
     "admin": """DELETE /runs/{id}, GET /users, POST /users, PATCH /users/{id}, DELETE /users/{id}, GET /tokens,
-        POST /tokens, DELETE /tokens/{id}, GET /audit, GET /alerts, PUT /alerts/recipients, POST /alerts/test""",
+        POST /tokens, DELETE /tokens/{id}, GET /audit, GET /alerts, PUT /alerts/recipients, POST /alerts/test,
+        DELETE /models/{id}""",
 }.items() for route in routes.split(",")}
 
 

@@ -81,6 +81,7 @@ suite(
       await page.waitForURL(/#\/runs\/\d+$/);
       const id = Number(page.url().split('/').at(-1));
 
+      assert.match(await link(header, 'library version 1').getAttribute('href'), /^#\/protocols\/\d+\?version=1$/);
       await page.locator('.step', { hasText: 'Rest for 1 hour' }).waitFor();
       for (const [label, state] of [
         ['Pause', 'paused'],

@@ -36,6 +36,8 @@ function RunFaults({ run }: { run: Run }) {
 
 function Facts({ run }: { run: Run }) {
   const cell = [run.cell, `${withUnit(run.rated_ah, 2, 'Ah')} rated`].filter(Boolean).join(', ');
+  const { id } = run;
+  const origin = usePoll(useCallback(() => request('GET /runs/{id}/origin', { id }), [id])).data?.origin;
   return (
     <>
       Run {run.id}
@@ -46,6 +48,12 @@ function Facts({ run }: { run: Run }) {
         </>
       )}
       {cell} · created {utc(run.created_utc_s).slice(0, 16)} UTC
+      {origin?.id != null && (
+        <>
+          {' '}
+          from <a href={href('protocols', origin.id, { version: origin.version })}>library version {origin.version}</a>
+        </>
+      )}
     </>
   );
 }

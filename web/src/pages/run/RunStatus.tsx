@@ -24,7 +24,7 @@ function Activity({ channel, status }: { channel: Channel; status: Status }) {
       <p class="text">{step ? step.text || sentence(step.type) : 'None in progress'}</p>
       {progress_pct !== null && <ProgressBar label="Progress of the run" value_pct={progress_pct} />}
       {outlook && <p class="muted small">{sentence(outlook)}</p>}
-      {expected_end_note && <p class="muted small">{sentence(expected_end_note)}</p>}
+      {expected_end_note && <p class="muted small">Expected end: {expected_end_note}</p>}
     </div>
   );
 }
