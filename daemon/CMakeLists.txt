@@ -3,7 +3,7 @@ find_package(CLI11 REQUIRED)
 find_package(CURL REQUIRED)
 find_package(OpenSSL 3 REQUIRED)
 find_package(SQLite3 3.35 REQUIRED)
-pkg_check_modules(SYSTEM REQUIRED IMPORTED_TARGET GLOBAL libzstd libsodium libsystemd)
+pkg_check_modules(SYSTEM REQUIRED IMPORTED_TARGET GLOBAL libmosquitto libzstd libsodium libsystemd)
 
 set_source_files_properties(version.cpp PROPERTIES COMPILE_DEFINITIONS CELLBENCH_VERSION="${PROJECT_VERSION}")
 if(CELLBENCH_SANITIZE STREQUAL "thread" AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
@@ -19,7 +19,7 @@ file(GLOB schema CONFIGURE_DEPENDS store/schema/*.sql)
 cellbench_embed(daemon embedded_schema "${CMAKE_CURRENT_SOURCE_DIR}/store/schema" ${schema})
 
 file(GLOB examples CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/examples/protocols/*.json"
-     "${PROJECT_SOURCE_DIR}/examples/racks/demo.json")
+     "${PROJECT_SOURCE_DIR}/examples/racks/demo.json" "${PROJECT_SOURCE_DIR}/examples/racks/starter.json")
 cellbench_embed(daemon embedded_examples "${PROJECT_SOURCE_DIR}/examples" ${examples})
 
 cellbench_embed(daemon embedded_report_style "${CMAKE_CURRENT_SOURCE_DIR}/report"
@@ -46,4 +46,3 @@ cellbench_embed(daemon embedded_contract "${bundle}" "${bundle}/openapi.json")
 add_executable(cellbench cli/main.cpp)
 target_link_libraries(cellbench PRIVATE daemon)
 set_target_properties(cellbench PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
-install(TARGETS cellbench)

@@ -5,6 +5,7 @@
 #include "core/text.h"
 #include "daemon/cli/commands.h"
 #include "daemon/cli/flags.h"
+#include "daemon/cli/manual.h"
 #include "daemon/version.h"
 
 namespace cellbench {
@@ -30,6 +31,34 @@ void refuse_unknown_command(CLI::App& app, const std::string& word) {
   throw InputError({}, "there is no command \"" + word + "\"", suggest(word, names));
 }
 
+std::vector<CommandHelp> commands_of(const CLI::App& app, const std::string& group = {}) {
+  std::vector<CommandHelp> commands;
+  for (const CLI::App* command : app.get_subcommands({})) {
+    const std::string name = group + command->get_name();
+    const std::vector<CommandHelp> members = commands_of(*command, name + " ");
+    commands.insert(commands.end(), members.begin(), members.end());
+    if (!members.empty()) continue;
+    CommandHelp& help = commands.emplace_back(CommandHelp{name, command->get_description()});
+    for (const CLI::Option* flag : command->get_options()) {
+      if (flag == command->get_help_ptr()) continue;
+      const std::string type = flag->get_expected_max() == 0 ? "" : flag->get_type_name();
+      const std::string standard = type.empty() ? "" : flag->get_default_str();
+      help.flags.push_back({flag->get_name(), type.substr(0, type.find(":DIR")),
+                            flag->get_description() + (standard.empty() ? "" : " (" + standard + " by default)"),
+                            flag->get_required()});
+    }
+  }
+  return commands;
+}
+
+void add_manual_commands(Subcommand root, const CLI::App& app) {
+  const auto printing = [&app](std::string (*text_of)(const std::vector<CommandHelp>&)) {
+    return [&app, text_of] { return std::fputs(text_of(commands_of(app)).c_str(), stdout) < 0 ? kFailure : 0; };
+  };
+  root.add("manual", "Print the man page", printing(man_page));
+  root.add("completion", "Print the completion script for Bash", printing(bash_completion));
+}
+
 int parse_and_run(int argc, char** argv) {
   CLI::App app{"cellbench: a battery test-bench controller", "cellbench"};
   app.set_version_flag("--version", std::string("cellbench ") + software_version());
@@ -37,6 +66,7 @@ int parse_and_run(int argc, char** argv) {
   Arguments arguments;
   Subcommand::Action chosen;
   const Subcommand root(app, chosen);
+  add_init_command(root);
   add_rack_commands(root, arguments);
   add_data_commands(root, arguments);
   add_report_commands(root);
@@ -45,6 +75,7 @@ int parse_and_run(int argc, char** argv) {
   add_file_commands(root, estimate, arguments);
   add_indicators_command(estimate);
   add_dwt_temperature_command(estimate);
+  add_manual_commands(root, app);
 
   if (argc > 1) refuse_unknown_command(app, argv[1]);
   try {

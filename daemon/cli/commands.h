@@ -65,6 +65,7 @@ struct Arguments {
   bool describe = false;
   bool lossless = false;
   bool insecure = false;
+  bool no_real_time = false;
   bool keep_chambers = false;
   bool coefficients = false;
   bool self_test = false;

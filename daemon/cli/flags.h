@@ -75,6 +75,7 @@ void add_series_flags(Subcommand command, ReadOptions& options);
 // Each file of flags adds its commands. The values live until the program ends.
 void add_rack_commands(Subcommand root, Arguments& arguments);
 void add_data_commands(Subcommand root, Arguments& arguments);
+void add_init_command(Subcommand root);
 void add_remote_commands(Subcommand root);
 void add_learning_commands(Subcommand root);
 void add_report_commands(Subcommand root);

@@ -29,6 +29,7 @@ void add_daemon_commands(Subcommand root, Arguments& a) {
   rack(serve, a).required();
   serve.data(a.data).required();
   listening(serve, a);
+  serve.toggle("--no-real-time", a.no_real_time, "Do not ask for real-time priority for the control threads");
 
   const Subcommand demo =
       root.add("demo", "Run the daemon on a simulated rack, with campaigns under way", demo_command, a);

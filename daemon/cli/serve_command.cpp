@@ -4,6 +4,7 @@
 #include "daemon/alerts/alerter.h"
 #include "daemon/cli/front_door.h"
 #include "daemon/cli/inputs.h"
+#include "daemon/fleet/publisher.h"
 #include "drivers/sim/world.h"
 
 namespace cellbench {
@@ -11,6 +12,9 @@ namespace {
 
 /// Every call to an instrument has a time limit, so a bus thread that stays in one for this long is stuck.
 constexpr double kStalledAfterS = 20;
+
+/// Every other lane is an instrument's bus.
+const std::set<std::string> kRecordLanes = {"store", "analysis"};
 
 /// Never throws: with a full disk or a closed pipe, there is still a rack to look after.
 void say(const std::string& line) { std::fprintf(stderr, "%s\n", line.c_str()); }
@@ -40,8 +44,7 @@ int serve_command(const Arguments& arguments) {
   // A slow disk or estimator is dealt with by pausing, which a restart would not improve on.
   const auto control_is_alive = [&] {
     const std::vector<std::string> stalled = control.stalled_lanes(kStalledAfterS);
-    return std::all_of(stalled.begin(), stalled.end(),
-                       [](const std::string& lane) { return lane == "store" || lane == "analysis"; });
+    return std::ranges::all_of(stalled, [](const std::string& lane) { return kRecordLanes.contains(lane); });
   };
   const auto is_healthy = [&] { return control_is_alive() && bench.journal().obstacle().empty(); };
 
@@ -49,7 +52,9 @@ int serve_command(const Arguments& arguments) {
   AlertBoard alerts(config.alerts, store);
   std::list<Alerter> alerters;
   Heartbeat heartbeat(config.alerts, is_healthy, stopping);
+  std::optional<MqttPublisher> publisher;
   ThreadedExecutor outgoing(clock);
+  if (config.mqtt) outgoing.add("mqtt", publisher.emplace(config.mqtt, bench));
   for (const std::string& target : config.alerts.targets()) {
     outgoing.add(target, alerters.emplace_back(target, alerts, config.name, store, bench.journal(), clock, stopping));
   }
@@ -58,18 +63,23 @@ int serve_command(const Arguments& arguments) {
   for (const Channel& channel : bench.rack().channels()) {
     for (const std::string& warning : channel.status().warnings) say("warning: " + channel.name() + ": " + warning);
   }
-  door.open(bench, {is_healthy, &alerts});
-  control.start();
+  door.open(bench, {.is_healthy = is_healthy,
+                    .alerts = &alerts,
+                    .is_real_time = [&] { return control.is_real_time(); },
+                    .publisher = publisher ? &*publisher : nullptr});
+  control.start([&](const std::string& lane) { return !arguments.no_real_time && !kRecordLanes.contains(lane); });
   outgoing.start();
   say("Listening on " + door.url() + "; the token is in " + (store.folder() / kAdminTokenFile).string());
   door.wait_for_stop(control_is_alive);
 
   // Outputs first: a request in progress may take seconds to end.
   stopping = true;
-  control.stop_lanes_other_than({"store", "analysis"});
+  control.stop_lanes_other_than(kRecordLanes);
   const bool all_off = bench.rack().shut_down();
   door.close();
   control.stop();
+  // So that the last events can still be published.
+  bench.journal().flush();
   outgoing.stop();
   const bool saved = bench.save_and_close();
   if (!all_off) say("error: an output could not be verified to be off");

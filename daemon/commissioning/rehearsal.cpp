@@ -62,6 +62,8 @@ Rehearsal::Rehearsal(const Node& rack, const Clock& clock, const Options& option
   }
   // A rehearsal's heartbeat would hide the death of the real rack.
   if (const Node* alerts = rack.find("alerts")) erase_member(document[alerts->key], "heartbeat");
+  // And its messages would pass for the real rack's.
+  erase_member(document, "mqtt");
   rack_text_ = to_text(document, 2) + "\n";
   server_.start();
 }

@@ -12,6 +12,7 @@ namespace cellbench {
 
 class AlertBoard;
 class Auth;
+class MqttPublisher;
 
 /// A request that has been matched to a route.
 struct Call {
@@ -46,6 +47,8 @@ struct ApiOptions {
   AlertBoard* alerts = nullptr;
   double speed = 1;      ///< Of the daemon's clock, against real time.
   std::string web_root;  ///< A folder to serve the UI from, instead of the built-in one.
+  std::function<bool()> is_real_time = [] { return false; };
+  const MqttPublisher* publisher = nullptr;
 };
 
 /// Collects the routes below /api/v1. Handlers run on any thread.

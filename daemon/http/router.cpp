@@ -173,7 +173,8 @@ Response Router::without_route(const Request& request) const {
     return api_.options.is_healthy() ? json_response({{"status", "ok"}}) : problem(503, "control or storage is stuck");
   if (!is_api && path != "/metrics") return pages_.serve(request);
   Auth::require(request, api_.auth.identify(request), Role::viewer);
-  if (!is_api) return {.content_type = "text/plain; version=0.0.4; charset=utf-8", .body = metrics_text(api_.bench)};
+  if (!is_api)
+    return {.content_type = "text/plain; version=0.0.4; charset=utf-8", .body = metrics_text(api_, started_utc_s_)};
   std::vector<std::string> methods;
   for (const Entry& entry : entries_) {
     if (match(entry.path, path)) methods.push_back(entry.method);

@@ -35,10 +35,11 @@ class Router {
   Pages pages_;
   std::vector<Entry> entries_;
   std::string openapi_;
+  double started_utc_s_ = SystemClock().utc_s();
 };
 
 void add_all_routes(Api& api);
 /// In Prometheus's text format.
-std::string metrics_text(Bench& bench);
+std::string metrics_text(const Api& api, double started_utc_s);
 
 }  // namespace cellbench

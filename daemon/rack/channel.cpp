@@ -76,6 +76,7 @@ void Channel::poll() {
   const CyclerReading reading = port_.read();
   failed_reads_ = 0;
   log(link_.answered(now_s));
+  count_reading(now_s);
   sampled_at_s_ = now_s;
   const Sample sample = sample_from(reading, now_s);
   std::vector<Sample> metered = take_metered(sample);
@@ -285,6 +286,8 @@ void Channel::drive(ActiveRun& run, const Sample& sample) {
   if (!set_point.on()) return rest_output();
   if (Verdict fault = guard_.check_set_point(set_point)) return trip(std::move(*fault));
   const bool comes_on = !port_.applied().on();
+  if (!comes_on && set_point != port_.applied() && sampled_at_s_ >= due_s_)
+    services_.timing->set_points.add(services_.clock.monotonic_s() - due_s_);
   try {
     port_.drive(set_point, sample.voltage_v, guard_.limits(), lease_s());
   } catch (const DeviceError&) {

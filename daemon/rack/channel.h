@@ -11,6 +11,8 @@
 #include "daemon/rack/metering.h"
 #include "daemon/rack/sensor.h"
 #include "daemon/rack/shared_chamber.h"
+#include "daemon/runtime/lateness.h"
+#include "daemon/runtime/priority.h"
 #include "daemon/safety/pack_guard.h"
 #include "protocols/compile.h"
 
@@ -31,6 +33,11 @@ struct ChannelWiring {
   std::vector<std::string> warnings;
 };
 
+struct RackTiming {
+  Lateness readings;
+  Lateness set_points;
+};
+
 /// What all channels of a rack have in common.
 struct RackServices {
   const Clock& clock;
@@ -39,6 +46,7 @@ struct RackServices {
   /// Samples only as often as the outcome needs, however fast a step asks to record.
   bool dry_run = false;
   std::function<double(int64_t run_id, const std::string& name)> outside_signal;
+  std::shared_ptr<RackTiming> timing = std::make_shared<RackTiming>();
 };
 
 inline constexpr const char* kSomeOperator = "an operator";
@@ -165,6 +173,7 @@ class Channel final : public Task {
 
   // channel_records.cpp
   void log(const std::optional<Event>& event);
+  void count_reading(double now_s);
   void hand_over(ActiveRun* run);
   void publish();
   std::string queue_reason(const ActiveRun& run) const;
@@ -192,6 +201,8 @@ class Channel final : public Task {
   std::string connected_cell_;  ///< As far as anyone has said; empty if nobody has.
   bool ever_connected_ = false;
   int failed_reads_ = 0;
+  int64_t readings_ = 0;
+  int64_t missed_readings_ = 0;
   bool alarmed_about_output_ = false;
   bool alarmed_about_current_ = false;
   bool alarmed_about_rise_ = false;
@@ -206,7 +217,7 @@ class Channel final : public Task {
   double fault_at_s_ = kUnknown;
   Batch own_records_;  ///< What is not part of a run.
 
-  mutable std::mutex mutex_;
+  mutable PriorityMutex mutex_;
   std::vector<Command> commands_;
   std::atomic<bool> has_commands_ = false;
   ChannelStatus status_;

@@ -13,6 +13,14 @@ void Channel::log(const std::optional<Event>& event) {
   own_records_.urgent = true;
 }
 
+void Channel::count_reading(double now_s) {
+  ++readings_;
+  const double late_s = now_s - due_s_;
+  if (late_s < 0 || !is_running() || !current()->engine.state().contiguous) return;
+  services_.timing->readings.add(late_s);
+  if (late_s >= port_.info().min_sample_period_s) missed_readings_ += static_cast<int64_t>(late_s / sample_period_s());
+}
+
 void Channel::hand_over(ActiveRun* run) {
   Batch batch = run != nullptr ? run->hand_over() : Batch{};
   batch.source = name();
@@ -69,6 +77,8 @@ void Channel::publish() {
                        .output_may_be_on = port_.may_be_on(),
                        .fault = fault_,
                        .warnings = wiring_.warnings,
+                       .readings = readings_,
+                       .missed_readings = missed_readings_,
                        .signals = signal_values()};
   std::ranges::move(cell_values(), std::back_inserter(status.signals));
   const ActiveRun* run = current();
@@ -94,6 +104,7 @@ void Channel::publish() {
     status.run_name = run->name;
     status.cell = run->engine.program().cell.name;
     status.cell_id = run->cell_id;
+    status.rated_ah = run->engine.program().cell.rated_ah;
   }
   if (run != nullptr && run->started) {
     const EngineState& state = run->engine.state();

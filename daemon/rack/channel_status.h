@@ -28,11 +28,14 @@ struct ChannelStatus {
 
   Sample sample;
   double sample_utc_s = kUnknown;
+  int64_t readings = 0;
+  int64_t missed_readings = 0;
 
   std::vector<QueuedRunStatus> runs;  ///< The current one first.
   std::string run_name;
   std::string cell;
   std::string cell_id;
+  double rated_ah = kUnknown;
   StepRecord step;
   double soc = kUnknown;
   std::map<std::string, double> variables;

@@ -177,6 +177,7 @@ RackConfig read_rack(const Node& document) {
   section("recovery", [&](const Node& node) { read_recovery(node, rack.recovery); });
   section("storage", [&](const Node& node) { read_storage(node, rack.storage); });
   section("alerts", [&](const Node& node) { rack.alerts = read_alert_settings(node); });
+  section("mqtt", [&](const Node& node) { rack.mqtt = read_mqtt_settings(node); });
   section("health", [&](const Node& node) { read_health(node, rack.health); });
   check_sharing(rack, problems);
   problems.attempt([&] { fields.finish(); });

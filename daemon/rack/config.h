@@ -6,6 +6,7 @@
 #include "core/limits.h"
 #include "core/sensor_lag.h"
 #include "daemon/alerts/settings.h"
+#include "daemon/fleet/settings.h"
 #include "daemon/safety/recovery.h"
 #include "daemon/store/journal.h"
 
@@ -71,6 +72,7 @@ struct RackConfig {
   RecoverySettings recovery;
   StorageSettings storage;
   AlertSettings alerts;
+  MqttSettings mqtt;
   HealthSettings health;
   bool emulated = false;  ///< Its instruments are played by `cellbench emulate`, so its runs are marked simulated.
 };

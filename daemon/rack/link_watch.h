@@ -5,6 +5,7 @@
 
 #include "core/records.h"
 #include "daemon/runtime/backoff.h"
+#include "daemon/runtime/priority.h"
 
 namespace cellbench {
 
@@ -36,7 +37,7 @@ class LinkWatch {
   Backoff backoff_{0.2, 5};
   bool connected_ = false;
   bool alarmed_ = false;
-  mutable std::mutex mutex_;  ///< Its own thread reads without it.
+  mutable PriorityMutex mutex_;  ///< Its own thread reads without it.
   LinkHealth health_;
 };
 

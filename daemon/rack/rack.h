@@ -29,6 +29,7 @@ class Rack {
   Channel* find(const std::string& name);
   std::list<Channel>& channels() { return channels_; }
   std::vector<ChamberStatus> chambers() const;
+  const RackTiming& timing() const { return *services_.timing; }
   /// Those that a channel uses, by name.
   const std::map<std::string, RackDevice>& devices() const { return devices_; }
   /// Stops whatever its lane has not stopped already. Only after the rack's lanes have ended. False if an output may

@@ -73,7 +73,7 @@ class SharedChamber final : public Task {
   double best_error_c_ = kUnlimited;
   double best_since_s_ = 0;
 
-  mutable std::mutex mutex_;
+  mutable PriorityMutex mutex_;
   ChamberArbiter arbiter_;
   std::set<std::string> stopped_by_;
   ChamberInfo info_;

@@ -2,25 +2,44 @@
 
 #include <algorithm>
 
+#include "daemon/runtime/priority.h"
+
 namespace cellbench {
+namespace {
+
+/// Deadlines that come closer together than this share a wake-up, which costs more than a sample does.
+constexpr double kShortestTurnS = 0.0004;
+/// As the kernel has it.
+constexpr size_t kLongestThreadName = 15;
+
+}  // namespace
 
 void ThreadedExecutor::add(const std::string& lane, Task& task) {
   lanes_.try_emplace(lane, clock_).first->second.loop.add(task);
 }
 
-void ThreadedExecutor::start() {
+void ThreadedExecutor::start(const std::function<bool(const std::string&)>& wants_real_time) {
   for (auto& entry : lanes_) {
     Lane& lane = entry.second;
     lane.progress_s = clock_.monotonic_s();
-    lane.thread = std::thread([this, &lane] {
-      while (!lane.stopping) {
-        const double next_s = lane.loop.run_next();
-        const double now_s = lane.progress_s = clock_.monotonic_s();
-        lane.loop.sleep(std::min(next_s - now_s, 1.0));
-      }
-      lane.loop.stop_tasks();
+    lane.thread = std::thread([this, &lane, urgent = wants_real_time && wants_real_time(entry.first)] {
+      if (urgent && take_real_time_priority()) is_real_time_ = true;
+      run(lane);
     });
+    pthread_setname_np(lane.thread.native_handle(), entry.first.substr(0, kLongestThreadName).c_str());
   }
+}
+
+void ThreadedExecutor::run(Lane& lane) const {
+  double woke_s = -kUnlimited;
+  while (!lane.stopping) {
+    const double next_s = lane.loop.run_next();
+    const double now_s = lane.progress_s = clock_.monotonic_s();
+    if (next_s <= now_s) continue;
+    lane.loop.sleep(std::min(std::max(next_s, woke_s + kShortestTurnS) - now_s, 1.0));
+    woke_s = clock_.monotonic_s();
+  }
+  lane.loop.stop_tasks();
 }
 
 void ThreadedExecutor::stop_lanes_other_than(const std::set<std::string>& kept) {

@@ -24,7 +24,9 @@ class ThreadedExecutor final : public Executor {
   ~ThreadedExecutor() override { stop(); }
 
   void add(const std::string& lane, Task& task) override;
-  void start();
+  /// The lanes that `wants_real_time` picks get that priority, if the system grants it.
+  void start(const std::function<bool(const std::string& lane)>& wants_real_time = {});
+  bool is_real_time() const { return is_real_time_; }
   /// Returns when every thread has ended.
   void stop() { stop_lanes_other_than({}); }
   void stop_lanes_other_than(const std::set<std::string>& kept);
@@ -40,8 +42,11 @@ class ThreadedExecutor final : public Executor {
     std::atomic<bool> stopping = false;
   };
 
+  void run(Lane& lane) const;
+
   const Clock& clock_;
   std::map<std::string, Lane> lanes_;
+  std::atomic<bool> is_real_time_ = false;
 };
 
 /// Everything on the caller's thread, with a clock that jumps from one deadline to the next.

@@ -60,9 +60,12 @@ void Loop::interrupt() {
 }
 
 void Loop::wake(size_t index) {
-  const std::lock_guard lock(mutex_);
-  woken_.push_back(index);
-  has_woken_ = true;
+  {
+    const std::lock_guard lock(mutex_);
+    woken_.push_back(index);
+    has_woken_ = true;
+  }
+  // Outside the lock, since the thread that it wakes may take this one's core at once.
   signal_.notify_one();
 }
 

@@ -57,6 +57,11 @@ std::string Journal::write_error() const {
   return write_error_;
 }
 
+int64_t Journal::alarm_count() const {
+  const std::lock_guard lock(mutex_);
+  return alarm_count_;
+}
+
 std::optional<Journal::Alarm> Journal::stuck_alarm_after(int64_t sequence) const {
   const std::lock_guard lock(mutex_);
   if (write_error_.empty() && clock_.monotonic_s() - oldest_unwritten_s_ < kLongestBacklogS) return std::nullopt;
@@ -83,6 +88,11 @@ double Journal::tick(double now_s) {
   if (now_s >= next_space_check_s_) {
     next_space_check_s_ = now_s + kSpaceCheckS;
     check_free_space();
+    try {
+      if (write_error().empty()) store_.settle_if_long();
+    } catch (const StoreError&) {
+      // If the disk has failed, the next commit says so.
+    }
   }
   flush();
   return now_s + commit_period_s() / 2;

@@ -3,6 +3,7 @@
 #include <deque>
 
 #include "daemon/runtime/loop.h"
+#include "daemon/runtime/priority.h"
 #include "daemon/store/batch.h"
 #include "daemon/store/store.h"
 
@@ -43,6 +44,9 @@ class Journal final : public RecordSink, public Task {
   bool flush();
   /// The error of the last commit, if it failed.
   std::string write_error() const;
+  double free_bytes() const { return options_.free_bytes(); }
+  /// Since the start.
+  int64_t alarm_count() const;
 
   struct Alarm {
     int64_t sequence = 0;
@@ -72,7 +76,7 @@ class Journal final : public RecordSink, public Task {
   bool warned_of_space_ = false;
   double next_space_check_s_ = 0;
 
-  mutable std::mutex mutex_;
+  mutable PriorityMutex mutex_;
   std::deque<Batch> queue_;
   std::deque<Alarm> unwritten_alarms_;
   int64_t alarm_count_ = 0;

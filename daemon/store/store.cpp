@@ -16,6 +16,7 @@ namespace fs = std::filesystem;
 
 /// From this version on, the tables hold all that exports and archives read.
 constexpr int64_t kOldestReadable = 3;
+constexpr uintmax_t kLongestLogBytes = uintmax_t{64} << 20U;
 constexpr const char* kDamageAdvice =
     "It has not been changed. Copy the whole folder away, then restore a backup or try `sqlite3 FILE .recover`.";
 
@@ -96,8 +97,8 @@ void Store::open() {
   if (!is_new) check_small_tables(database);
   database.run_script(
       fmt::format("PRAGMA auto_vacuum = INCREMENTAL; PRAGMA journal_mode = WAL; PRAGMA synchronous = {}; "
-                  "PRAGMA journal_size_limit = 67108864",
-                  options_.survives_power_cut ? "FULL" : "NORMAL"));
+                  "PRAGMA journal_size_limit = {}",
+                  options_.survives_power_cut ? "FULL" : "NORMAL", kLongestLogBytes));
   for (int64_t step = version; step < latest; ++step) write(upgrade_schema);
 }
 
@@ -144,6 +145,10 @@ void Store::settle() {
     throw;
   }
   wait_for(patience_ms);
+}
+
+void Store::settle_if_long() {
+  if (size_or_zero(path() + "-wal") > kLongestLogBytes) settle();
 }
 
 void Store::rebuild() {

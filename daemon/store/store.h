@@ -53,6 +53,8 @@ class Store {
   /// Moves the write-ahead log into the database and empties it, unless a reader is in the way. Only then does the
   /// file shrink by what has been deleted.
   void settle();
+  /// The same, if the log has outgrown its bound. SQLite alone never empties it while readers overlap.
+  void settle_if_long();
   /// Rewrites the whole database without its free pages. Nothing else can write until it is done.
   void rebuild();
 

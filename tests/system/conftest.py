@@ -24,8 +24,9 @@ def serve(tmp_path):
     """Starts a daemon. One that is still running at the end must stop cleanly, which is when sanitizers report."""
     daemons = []
 
-    def start(rack=SIM_RACK, **options):
-        daemons.append(Daemon(tmp_path, rack, **options))
+    def start(rack=SIM_RACK, name="", **options):
+        (tmp_path / name).mkdir(exist_ok=True)
+        daemons.append(Daemon(tmp_path / name, rack, **options))
         return daemons[-1]
 
     yield start

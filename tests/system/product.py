@@ -52,9 +52,9 @@ def bearer(token):
 
 
 class Daemon:
-    def __init__(self, folder, rack, environment=None, tls=None):
+    def __init__(self, folder, rack, environment=None, tls=None, flags=()):
         """`tls` is a certificate's file and its key's."""
-        self.flags = ["--tls-cert", tls[0], "--tls-key", tls[1]] if tls else []
+        self.flags = [*flags, *(["--tls-cert", tls[0], "--tls-key", tls[1]] if tls else [])]
         secure = [urllib.request.HTTPSHandler(context=ssl.create_default_context(cafile=tls[0]))] if tls else []
         self.opener = urllib.request.build_opener(urllib.request.ProxyHandler({}), *secure)
         self.data = folder / "data"
