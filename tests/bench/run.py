@@ -15,6 +15,7 @@ from indicators_table import dwt_temperature
 from kill_soak import soak
 from network_table import network_speed
 from product import BINARY, PROTOCOLS, ROOT, cellbench
+from rack_table import hanging_instrument, lateness, rack, rack_1024, year
 from reading import reading
 from store_table import store
 from ui_table import ui
@@ -113,7 +114,8 @@ def fuzz(folder):
 
 def main(names):
     benches = (speed, demo, scores, faults, kills, can, conformance, eis, eis_speed, dva, store, health,
-               network_speed, dwt_temperature, reading, ui, fuzz)
+               network_speed, dwt_temperature, reading, ui,
+               rack, rack_1024, hanging_instrument, lateness, year, fuzz)
     known = {bench.__name__: bench for bench in (*benches, health_quick)}
     if not set(names) <= known.keys():
         sys.exit("the benchmarks are: " + ", ".join(known))
