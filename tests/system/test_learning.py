@@ -134,6 +134,7 @@ def test_training_is_a_job_that_survives_a_restart_and_can_be_called_off(campaig
     daemon.call("DELETE", f"/models/{model}")
     daemon.get(f"/models/{model}", 404)
 
+    assert daemon.get("/runs/1/validation") == campaign["validation"]
     health = daemon.get("/runs/1/health?end_of_life_pct=90&of=initial")
     assert health["end_of_life"]["capacity_ah"] == pytest.approx(0.9 * campaign["checkpoints"][0]["capacity_ah"])
     assert 0 < health["remaining_cycles"]["low"] < health["remaining_cycles"]["high"]

@@ -3,6 +3,7 @@ import email
 import email.policy
 import http.server
 import json
+import os
 import shutil
 import socket
 import subprocess
@@ -237,5 +238,8 @@ def test_systemd_hears_ready_and_its_watchdog_is_fed(tmp_path, serve):
 def test_the_unit_passes_systemd_analyze(tmp_path):
     unit = tmp_path / "cellbench.service"
     unit.write_text((ROOT / "systemd/cellbench.service").read_text().replace("/usr/local/bin/cellbench", BINARY))
-    result = subprocess.run([shutil.which("systemd-analyze"), "verify", unit], capture_output=True, text=True)
+    (tmp_path / "man1").mkdir()
+    (tmp_path / "man1/cellbench.1").write_text(cellbench("manual").stdout)
+    result = subprocess.run([shutil.which("systemd-analyze"), "verify", unit], capture_output=True, text=True,
+                            env={**os.environ, "MANPATH": str(tmp_path)})
     assert result.returncode == 0 and "cellbench" not in result.stderr, result.stderr
