@@ -27,28 +27,31 @@ def stamp_of(path: Path, setup: str) -> Path:
     return CACHE / hashlib.sha256("\0".join(texts).encode()).hexdigest()
 
 
+def tidy(file: str) -> subprocess.CompletedProcess[str]:
+    return subprocess.run(["clang-tidy", "--quiet", f"--config-file={CONFIG}", file, "--", *FLAGS],
+                          capture_output=True, text=True)
+
+
 def failures_in(group: list[Path]) -> set[Path]:
-    """Prints the findings, at their places in the files that they belong to."""
-    starts = [0, *itertools.accumulate(text_of(path).count("\n") for path in group)]
+    """A file fails only by itself, which prints its findings. A group only tells where to look."""
+    if len(group) == 1:
+        result = tidy(str(group[0]))
+        if result.returncode == 0:
+            return set()
+        print(result.stdout or result.stderr, flush=True)
+        return set(group)
     with tempfile.NamedTemporaryFile("w", suffix=".cpp") as joined:
         joined.write("".join(map(text_of, group)))
         joined.flush()
-        result = subprocess.run(["clang-tidy", "--quiet", f"--config-file={CONFIG}", joined.name, "--", *FLAGS],
-                                capture_output=True, text=True)
+        result = tidy(joined.name)
     if result.returncode == 0:
         return set()
-
-    def true_place(found: re.Match[str]) -> str:
-        index = min(bisect.bisect_left(starts, int(found[1])), len(group)) - 1
-        return f"{group[index]}:{int(found[1]) - starts[index]}"
-
-    findings = re.sub(re.escape(joined.name) + r":(\d+)", true_place, result.stdout or result.stderr)
-    blamed = {Path(name) for name in re.findall(r"(?m)^(/.+?):\d+:\d+: error", findings)}
-    # An error may come from the joining, and then nothing has been checked.
-    if len(group) > 1 and "clang-diagnostic-error" in findings:
+    places = re.findall(r"(?m)^(/.+?):(\d+):\d+: error", result.stdout)
+    if not places or "clang-diagnostic-error" in result.stdout or any(file != joined.name for file, _ in places):
         return failures_in(group[::2]) | failures_in(group[1::2])
-    print(findings, flush=True)
-    return {path for path in group if not blamed.isdisjoint({path, *headers_of(path)})} or set(group)
+    last_lines = list(itertools.accumulate(text_of(path).count("\n") for path in group))
+    blamed = {group[bisect.bisect_left(last_lines, int(line))] for _, line in places}
+    return {path for path in blamed if failures_in([path])}
 
 
 def main(paths: list[Path]) -> int:
