@@ -62,7 +62,6 @@ std::vector<MqttMessage> MqttPublisher::changed_states() {
 }
 
 size_t MqttPublisher::send_more() {
-  if (states_.empty()) link_.value().send({status(true, "")});
   link_.value().send(changed_states());
   MqttBacklog moved = acknowledged_;
   std::vector<MqttMessage> messages;
@@ -90,6 +89,7 @@ void MqttPublisher::on_failure(const std::string& error) {
   link_.reset();
   sent_.reset();
   states_.clear();
+  is_announced_ = false;
   is_connected_ = false;
   next_look_s_ = 0;
   backoff_.failed(bench_.clock().monotonic_s());
@@ -114,6 +114,11 @@ double MqttPublisher::tick(double now_s) {
     if (!link_) link_.emplace(settings_, status(false, "lost"));
     link_->work(link_->is_settled() && now_s >= next_look_s_ ? 0 : kPatienceS);
     if (!link_->is_settled()) return now_s;
+    if (!std::exchange(is_announced_, true)) {
+      // By itself: a broker that refuses it hangs up, and a further write would fail before the reason was read.
+      link_->send({status(true, "")});
+      return now_s;
+    }
     if (sent_) on_acknowledged();
     if (now_s >= next_look_s_ && send_more() < kMessagesAtOnce) next_look_s_ = now_s + kLookPeriodS;
     return now_s;

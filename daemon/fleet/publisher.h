@@ -37,6 +37,7 @@ class MqttPublisher final : public Task {
   double next_look_s_ = 0;
   double next_save_s_ = 0;
   std::string saved_;
+  bool is_announced_ = false;
   bool is_failing_ = false;
   std::atomic<bool> is_connected_ = false;
 };
