@@ -54,8 +54,8 @@ def full_rack(folder, channels):
     stored = query(daemon.data, "SELECT sample_count, duration_s FROM runs ORDER BY id")
     (gaps,), = query(daemon.data, "SELECT count(*) FROM gaps")
     # Saved every so many samples, so this understates how far the estimators have come.
-    (behind,), = query(daemon.data, "SELECT max(sample_count - coalesce(json_extract(state, '$.next_sample'), 0)) "
-                                    "FROM runs LEFT JOIN saved_states ON key = 'analysis/' || id")
+    (behind,), = query(daemon.data, "SELECT max(sample_count - coalesce(json_extract(s.state, '$.next_sample'), 0)) "
+                                    "FROM runs LEFT JOIN saved_states AS s ON key = 'analysis/' || id")
     lost = sum(max(0, int(took_s / period_s) - count) for (count, took_s), period_s in zip(stored, periods_s))
     frames = min(viewer["count"] for viewer in viewers)
     print(f"{channels} channels for {length_s} s: {sum(count for count, _ in stored):,} samples stored, {lost:,} short "
