@@ -8,6 +8,7 @@
 #include "core/random.h"
 #include "daemon/store/bisection.h"
 #include "daemon/store/float_blob.h"
+#include "formats/csv_writer.h"
 
 namespace cellbench {
 namespace {
@@ -20,13 +21,8 @@ constexpr int kMostThinnedPoints = 100;
 constexpr int64_t kRecordsPerPlace = 8;
 /// A signal that does not change is recorded again after ten minutes.
 constexpr double kLongestSilenceS = 660;
-
-/// Or 3.7 would come out as 3.700000047683716.
-double to_seven_digits(double value) {
-  if (!std::isnormal(value)) return value;
-  const double scale = std::pow(10.0, 6 - std::floor(std::log10(std::abs(value))));
-  return std::rint(value * scale) / scale;
-}
+/// All that a stored float has. Or 3.7 would come out as 3.700000047683716.
+constexpr int kDigits = 7;
 
 /// The names in a set's records, followed by those that are worked out from them.
 class SignalColumns {
@@ -119,8 +115,8 @@ class SignalSeries {
       for (const SignalBucket& bucket : buckets) {
         if (!known(bucket.time_s)) continue;
         one["time_s"].push_back(bucket.time_s);
-        one["min"].push_back(to_seven_digits(bucket.min));
-        one["max"].push_back(to_seven_digits(bucket.max));
+        one["min"].push_back(to_digits(bucket.min, kDigits));
+        one["max"].push_back(to_digits(bucket.max, kDigits));
       }
     }
     return result;
@@ -138,7 +134,7 @@ class SignalSeries {
       const std::vector<double> values = set.values(row.bytes(2));
       for (const auto& [name, column] : set.columns) {
         if (!result.contains(name))
-          result[name] = {{"time_s", row.real(0)}, {"value", to_seven_digits(values[column])}};
+          result[name] = {{"time_s", row.real(0)}, {"value", to_digits(values[column], kDigits)}};
       }
     }
     return result;

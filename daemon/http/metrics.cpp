@@ -8,6 +8,7 @@
 #include "daemon/http/prometheus_text.h"
 #include "daemon/http/router.h"
 #include "daemon/version.h"
+#include "estimators/fusion/fusion.h"
 
 namespace cellbench {
 namespace {
@@ -82,7 +83,8 @@ void add_channels(PrometheusText& out, Bench& bench) {
   out.family("cellbench_state_of_health_ratio", "The fused estimate of the capacity, over the rated one.");
   for (const ChannelStatus& channel : channels) {
     if (channel.runs.empty()) continue;
-    out.add(bench.analyst().latest_ah(channel.runs[0].id, "fused") / channel.rated_ah, {{"channel", channel.name}});
+    out.add(bench.analyst().latest_ah(channel.runs[0].id, Fusion::kName) / channel.rated_ah,
+            {{"channel", channel.name}});
   }
 }
 
