@@ -32,8 +32,15 @@ void read_field(const Json& object, const char* key, T& target) {
 
 #define CELLBENCH_READ_FIELD(field) read_field(nlohmann_json_j, #field, nlohmann_json_t.field);
 
-/// Defines to_json and from_json for the listed fields of a struct. The names become part of a stored format.
+#define CELLBENCH_VISIT_FIELD(field) visit(#field, object.field);
+
+/// Defines to_json, from_json and for_each_field for the listed fields of a struct. The names become part of a stored
+/// format.
 #define CELLBENCH_JSON(Type, ...)                                                                        \
+  template <class Visit>                                                                                 \
+  void for_each_field(std::add_const_t<Type>& object, Visit visit) {                                     \
+    NLOHMANN_JSON_EXPAND(NLOHMANN_JSON_PASTE(CELLBENCH_VISIT_FIELD, __VA_ARGS__))                        \
+  }                                                                                                      \
   [[maybe_unused]] inline void to_json(Json& nlohmann_json_j, std::add_const_t<Type>& nlohmann_json_t) { \
     NLOHMANN_JSON_EXPAND(NLOHMANN_JSON_PASTE(NLOHMANN_JSON_TO, __VA_ARGS__))                             \
   }                                                                                                      \

@@ -52,6 +52,7 @@ struct CyclerInfo {
   bool has_power_mode = false;  ///< Without a mode, the channel closes that loop through the current.
   bool has_resistance_mode = false;
   bool has_temperature = false;
+  bool has_log = false;  ///< It can measure by its own clock, and keep the values until they are asked for.
   Watchdog watchdog = Watchdog::none;
   double declared_watchdog_s = 0;
   /// How long the output may take to follow a set point, if that is longer than a sample.
@@ -70,13 +71,21 @@ struct CyclerReading {
   std::string alarm;        ///< The instrument's own complaint, if it has one.
 };
 
+/// One measurement by a meter, or from a cycler's log. A meter's may hold only one of the two.
+struct MeterValue {
+  double time_s = 0;  ///< On the monotonic clock: when it arrived, or was logged.
+  double voltage_v = kUnknown;
+  double current_a = kUnknown;
+};
+
 /// The cell in a simulated channel, which has no operator to put it there.
 class CellHolder {
  public:
   virtual ~CellHolder() = default;
   /// Puts in a new, half-full cell, unless the one there has this type and the same `identity`, and that is not empty.
   virtual void load(const CellType& type, const std::string& identity) = 0;
-  virtual nlohmann::json save() = 0;
+  /// Gives JSON.
+  virtual std::string save() = 0;
   virtual void restore(const nlohmann::json& saved) = 0;
 };
 
@@ -95,6 +104,12 @@ class Cycler {
   virtual void apply(const SetPoint& set_point) = 0;
   /// Returns only when a read-back shows the output off. It needs no `arm`, and may be repeated.
   virtual void switch_off() = 0;
+
+  /// Only with `has_log`. Empties the log, then logs every `period_s` from `first_s` on the monotonic clock. An
+  /// unlimited period ends that.
+  virtual void start_log(double /*first_s*/, double /*period_s*/) {}
+  /// Takes what was logged before `until_s`, oldest first. It does no I/O: fetching the log is for `read`.
+  virtual std::vector<MeterValue> take_log(double /*until_s*/) { return {}; }
 
   virtual CellHolder* simulated_cell() { return nullptr; }
 };
@@ -174,13 +189,6 @@ class Bms {
   virtual BmsReading read() = 0;
   /// Sends those of the periodic frames for this demand that are due.
   virtual void transmit(BmsDemand demand) = 0;
-};
-
-/// One measurement by a meter. It may hold only one of the two.
-struct MeterValue {
-  double time_s = 0;  ///< When it arrived, on the monotonic clock.
-  double voltage_v = kUnknown;
-  double current_a = kUnknown;
 };
 
 /// A source of voltage, current or both, beside the cycler's own.

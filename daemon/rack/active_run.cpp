@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "core/json.h"
+#include "core/json_text.h"
 
 namespace cellbench {
 
@@ -147,7 +147,7 @@ void ActiveRun::amend(std::shared_ptr<const Program> program, ProtocolVersion ve
   auto outside_signal = engine.outside_signal;
   const BmsReading* bms = engine.bms;
   if (started) {
-    EngineState state = load_state(*program, save_state(engine.program(), engine.state()));
+    EngineState state = load_state(*program, Json::parse(save_state(engine.program(), engine.state())));
     engine = Engine(std::move(program), std::move(state));
   } else {
     engine = Engine(std::move(program));
@@ -177,20 +177,21 @@ Batch ActiveRun::hand_over() {
     utc_offset_s_ = utc_s - now_s;
     batch.anchors.push_back({batch.samples.front().time_s, batch.samples.front().time_s + utc_offset_s_});
   }
-  Json saved = {{"format", 1},
-                {"engine", save_state(engine.program(), state)},
-                {"pause_at_step_end", pause_at_step_end},
-                {"holds_chamber", holds_chamber},
-                {"timed_by_wall_clock", timed_by_wall_clock},
-                {"last_seen", last_seen},
-                {"one_way", one_way},
-                {"covered_until_s", covered_until_s_},
-                {"time_s", now_s},
-                {"monotonic_s", monotonic_s},
-                {"utc_s", utc_s},
-                {"epoch", clock_.epoch_id()}};
-  if (recovery) saved["recovery"] = *recovery;
-  batch.states.emplace_back(key_of(id), to_text(saved));
+  JsonText saved;
+  saved.add("format", 1)
+      .add("engine", JsonText::Verbatim{save_state(engine.program(), state)})
+      .add("pause_at_step_end", pause_at_step_end)
+      .add("holds_chamber", holds_chamber)
+      .add("timed_by_wall_clock", timed_by_wall_clock)
+      .add("last_seen", last_seen)
+      .add("one_way", one_way)
+      .add("covered_until_s", covered_until_s_)
+      .add("time_s", now_s)
+      .add("monotonic_s", monotonic_s)
+      .add("utc_s", utc_s)
+      .add("epoch", clock_.epoch_id());
+  if (recovery) saved.add("recovery", *recovery);
+  batch.states.emplace_back(key_of(id), saved.finish());
   return batch;
 }
 

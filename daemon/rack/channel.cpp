@@ -10,11 +10,8 @@ namespace {
 
 using Phase = Engine::Phase;
 
-constexpr double kIdlePeriodS = 1;
-constexpr double kDryRunRestPeriodS = 20;
 /// A sample this late, or three periods, is a gap: what happened meanwhile was not seen.
 constexpr double kLatestSampleS = 2;
-constexpr double kShortestWatchdogS = 5;
 constexpr int kLastAttempts = 4;
 
 }  // namespace
@@ -35,6 +32,7 @@ double Channel::tick(double now_s) {
   try {
     take_commands();
     if (link_.connected() || link_.may_try(now_s)) poll();
+    if (link_.connected()) plan_log();
   } catch (const DeviceError& error) {
     on_device_error(error);
   } catch (const std::exception& error) {
@@ -109,6 +107,7 @@ void Channel::poll() {
   }
   if (run != nullptr && run->state() == RunState::queued) try_to_start(*run, now_s);
 
+  if (Verdict fault = take_logged(sample)) trip(std::move(*fault));
   if (Verdict fault = judge(sample, metered, reading)) trip(std::move(*fault));
   if (!port_.applied().on()) rest_output();
   if (run == nullptr || !run->started || !link_.connected()) return;
@@ -327,38 +326,6 @@ void Channel::finish(ActiveRun& run, RunState state, const std::string& reason) 
   runs_.erase(place);
   publish();
   hand_over(&run);
-}
-
-double Channel::lease_s() const { return std::max(kShortestWatchdogS, 5 * wiring_.config.sample_period_s); }
-
-double Channel::sample_period_s() const {
-  const double slowest_s = port_.info().max_sample_period_s;
-  const double standard_s =
-      std::max(std::min(wiring_.config.sample_period_s, slowest_s), port_.info().min_sample_period_s);
-  if (!is_running()) return std::max(standard_s, std::min(kIdlePeriodS, slowest_s));
-  const Engine& engine = runs_.front()->engine;
-  const Step& step = engine.instruction().step;
-  if (services_.dry_run) {
-    const bool only_time = step.ends.size() == 1 && step.ends[0].kind == End::Kind::time;
-    return engine.phase() != Phase::active || (!step.loaded() && only_time) ? kDryRunRestPeriodS : standard_s;
-  }
-  if (engine.phase() != Phase::active) return standard_s;
-  // A whole number of samples to each record, so that records are evenly spaced.
-  const double record_s = step.recording.period_s;
-  const double fastest_s = port_.info().min_sample_period_s;
-  const double samples = std::min(std::ceil(record_s / standard_s - 1e-9), std::floor(record_s / fastest_s + 1e-9));
-  return std::max(record_s / std::max(samples, 1.0), fastest_s);
-}
-
-double Channel::next_wake_s(double now_s) const {
-  if (!link_.connected()) return std::min(link_.next_try_s(), now_s + kIdlePeriodS);
-  const double period_s = sample_period_s();
-  const ActiveRun* run = current();
-  if (!is_running() || run->engine.phase() != Phase::active || !run->engine.state().contiguous) return now_s + period_s;
-  // Counted from the step's own time rather than from the last wake, so lateness never adds up.
-  const double into_period_s = std::fmod(run->engine.state().step.duration_s + 1e-6, period_s) - 1e-6;
-  const double wait_s = std::min(period_s - into_period_s, run->engine.next_deadline_in_s());
-  return sampled_at_s_ + std::max(wait_s, port_.info().min_sample_period_s / 4);
 }
 
 void Channel::on_stop() {

@@ -110,6 +110,8 @@ class Channel final : public Task {
  private:
   static constexpr const char* kAwaitingCell = "this run is for another cell: connect it, then resume";
 
+  static constexpr double kIdlePeriodS = 1;
+
   ActiveRun* current() const { return runs_.empty() ? nullptr : runs_.front().get(); }
   bool is_running() const { return !runs_.empty() && runs_.front()->state() == RunState::running; }
 
@@ -130,9 +132,15 @@ class Channel final : public Task {
   void release(ActiveRun& run);
   void pause(ActiveRun& run, const Event& why);
   void finish(ActiveRun& run, RunState state, const std::string& reason);
+  // channel_pace.cpp: when to read, and the samples that the cycler logs in between.
   double lease_s() const;
+  double standard_period_s() const;
   double sample_period_s() const;
+  bool is_in_step() const;
+  double rest_of_period_s(double period_s) const;
   double next_wake_s(double now_s) const;
+  void plan_log();
+  Verdict take_logged(const Sample& latest);
 
   // channel_inputs.cpp: the BMS, meters and thermometers.
   Sample sample_from(const CyclerReading& reading, double now_s);

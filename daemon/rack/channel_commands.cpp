@@ -57,12 +57,19 @@ void Channel::take_commands() {
 
 /// A command comes between two samples, so what flowed since the last one was not measured.
 void Channel::switch_off_between_samples() {
-  if (!port_.applied().on()) return;
-  const double unmeasured_s = services_.clock.monotonic_s() - sampled_at_s_;
-  switch_off();
-  // If that failed, the gap that follows counts from the same sample.
+  const double now_s = services_.clock.monotonic_s();
+  const bool was_on = port_.applied().on();
+  if (was_on) switch_off();
+  if (port_.is_logging()) {
+    Sample latest = recent_.back();
+    latest.time_s = now_s;
+    if (Verdict fault = take_logged(latest)) post({.kind = Kind::trip, .fault = std::move(*fault)});
+  }
+  // If switching off failed, the gap that follows counts from the same sample.
+  if (!was_on || !current()->unseen_because.empty()) return;
   ActiveRun& run = *current();
-  if (!run.unseen_because.empty()) return;
+  const double unmeasured_s = std::fmin(
+      now_s - sampled_at_s_, port_.is_logging() ? run.time_s(now_s) - run.engine.state().last.time_s : kUnknown);
   const double estimated_ah = estimate_gap_ah(run.last_seen, nullptr, unmeasured_s, run.engine.program().cell);
   run.engine.note_gap(0, estimated_ah, /*counts_as_rest=*/false);
   guard_.note_gap(estimated_ah);

@@ -1,5 +1,5 @@
 // What a channel stores, and what it shows to other threads.
-#include "core/json.h"
+#include "core/json_text.h"
 #include "daemon/rack/channel.h"
 
 namespace cellbench {
@@ -18,7 +18,8 @@ void Channel::count_reading(double now_s) {
   const double late_s = now_s - due_s_;
   if (late_s < 0 || !is_running() || !current()->engine.state().contiguous) return;
   services_.timing->readings.add(late_s);
-  if (late_s >= port_.info().min_sample_period_s) missed_readings_ += static_cast<int64_t>(late_s / sample_period_s());
+  if (late_s >= port_.info().min_sample_period_s && !port_.is_logging())
+    missed_readings_ += static_cast<int64_t>(late_s / sample_period_s());
 }
 
 void Channel::hand_over(ActiveRun* run) {
@@ -27,10 +28,11 @@ void Channel::hand_over(ActiveRun* run) {
   CellHolder* holder = port_.simulated_cell();
   // With the run's records, so that a faulted run and its channel's latch are never stored one without the other.
   if (std::exchange(state_changed_, false) || (holder != nullptr && run != nullptr)) {
-    Json state = {{"format", 1}, {"connected_cell", connected_cell_}};
-    if (fault_) state["fault"] = *fault_;
-    if (holder != nullptr) state["simulated_cell"] = holder->save();
-    batch.states.emplace_back(key_of(name()), to_text(state));
+    JsonText state;
+    state.add("format", 1).add("connected_cell", connected_cell_);
+    if (fault_) state.add("fault", *fault_);
+    if (holder != nullptr) state.add("simulated_cell", JsonText::Verbatim{holder->save()});
+    batch.states.emplace_back(key_of(name()), state.finish());
   }
   if (run != nullptr || !batch.states.empty()) services_.sink.submit(std::move(batch));
   if (!own_records_.urgent || (run != nullptr && run != current())) return;

@@ -28,7 +28,7 @@ std::string samples_around(const std::deque<Sample>& samples, double fault_at_s,
 }  // namespace
 
 void Channel::remember(const Sample& sample) {
-  if (recent_.size() == kRecentSamples) recent_.pop_front();
+  while (recent_.size() >= kRecentSamples) recent_.pop_front();
   recent_.push_back(sample);
   if (fault_ && sample.time_s - fault_at_s_ >= kAftermathS) {
     log(Event{"fault_aftermath", "the samples from before and after the fault are kept with this event", Severity::info,

@@ -7,6 +7,7 @@ namespace cellbench {
 void CyclerPort::connect() {
   verified_off_ = watching_ = false;
   sent_ = {};
+  log_period_s_ = kUnlimited;
   cycler_.connect();
   info_ = cycler_.info();
 }
@@ -51,6 +52,15 @@ void CyclerPort::watch(const SetPoint& no_current, const Limits& limits, double 
   drive(no_current, kUnknown, limits, watchdog_s);
   applied_ = {};
   watching_ = true;
+}
+
+void CyclerPort::keep_log(double next_s, double period_s) {
+  if (period_s == log_period_s_ && std::abs(std::remainder(next_s - log_first_s_, period_s)) < kSameMomentS / 2) return;
+  cycler_.start_log(log_first_s_ = next_s, log_period_s_ = period_s);
+}
+
+void CyclerPort::end_log() {
+  if (is_logging()) cycler_.start_log(0, log_period_s_ = kUnlimited);
 }
 
 void CyclerPort::switch_off() {

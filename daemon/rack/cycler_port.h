@@ -4,6 +4,9 @@
 
 namespace cellbench {
 
+/// Sums of intervals miss an exact time by rounding.
+inline constexpr double kSameMomentS = 1e-6;
+
 /// What a channel has told its cycler, and how sure it is of the output. Methods throw DeviceError.
 class CyclerPort {
  public:
@@ -19,6 +22,12 @@ class CyclerPort {
   void switch_off();
   /// From now on the output is meant to be off, whether or not the instrument can be told.
   void want_off() { applied_ = {}; }
+
+  /// Has the cycler log at `next_s` and every period from then, unless it does already.
+  void keep_log(double next_s, double period_s);
+  void end_log();
+  bool is_logging() const { return !std::isinf(log_period_s_); }
+  std::vector<MeterValue> take_log(double until_s) { return cycler_.take_log(until_s); }
 
   void doubt_output() { verified_off_ = false; }
   void assume_on() { may_be_on_ = true; }
@@ -37,6 +46,8 @@ class CyclerPort {
   CyclerInfo info_;
   SetPoint applied_;
   SetPoint sent_;
+  double log_first_s_ = 0;
+  double log_period_s_ = kUnlimited;
 
   bool watching_ = false;
   bool verified_off_ = false;

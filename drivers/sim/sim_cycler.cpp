@@ -1,7 +1,8 @@
 // "sim-cycler": any number of channels, each with a simulated cell and imperfect sensors.
+#include <algorithm>
 #include <list>
 
-#include "core/json.h"
+#include "core/json_text.h"
 #include "core/random.h"
 #include "drivers/registry.h"
 #include "drivers/sim/world.h"
@@ -14,6 +15,8 @@ CELLBENCH_JSON(CellState, soc, temperature_c, current_a, voltage_v, branch_v, su
                pending_as, pending_a2s)
 
 namespace {
+
+constexpr size_t kMostLogged = 50000;
 
 struct Settings {
   uint64_t seed;
@@ -29,7 +32,7 @@ class SimChannel final : public Cycler, public CellHolder {
   SimChannel(const Settings& settings, const Clock& clock, SimSlot& slot, uint64_t seed)
       : settings_(settings), clock_(clock), slot_(slot), seed_(seed), noise_{seed} {
     if (!slot_.cell) insert(built_in_cell("ncr18650b").value(), {}, seed_);
-    set_ranges();
+    suit_cell();
   }
 
   CyclerInfo info() const override {
@@ -43,15 +46,29 @@ class SimChannel final : public Cycler, public CellHolder {
 
   CyclerReading read() override {
     contact();
-    const CellModel& cell = *slot_.cell;
-    const CellState& truth = cell.state();
-    const bool on = slot_.set_point.on();
-    const auto noise = [&](double size) { return settings_.noise * size * noise_.normal(); };
-    CyclerReading reading{.output_on = on, .alarm = slot_.alarm};
-    reading.voltage_v = quantise(truth.voltage_v + noise(1e-4 * cell.series_count()), voltage_steps_);
-    reading.current_a = on ? quantise(truth.current_a + noise(3e-4 * cell.type().rated_ah), current_steps_) : 0;
-    if (settings_.info.has_temperature) reading.temperature_c = quantise(truth.temperature_c + noise(0.02), 100);
+    const MeterValue value = measure();
+    CyclerReading reading{.voltage_v = value.voltage_v,
+                          .current_a = value.current_a,
+                          .output_on = slot_.set_point.on(),
+                          .alarm = slot_.alarm};
+    if (settings_.info.has_temperature)
+      reading.temperature_c = quantise(slot_.cell->state().temperature_c + noise(0.02), 100);
     return reading;
+  }
+
+  void start_log(double first_s, double period_s) override {
+    log_.clear();
+    log_first_s_ = first_s;
+    log_period_s_ = period_s;
+    logged_count_ = 0;
+  }
+
+  std::vector<MeterValue> take_log(double until_s) override {
+    log_until(until_s);
+    const auto end = std::ranges::lower_bound(log_, until_s, {}, &MeterValue::time_s);
+    std::vector<MeterValue> taken(log_.begin(), end);
+    log_.erase(log_.begin(), end);
+    return taken;
   }
 
   void arm(const Limits& limits, double watchdog_s) override {
@@ -79,12 +96,14 @@ class SimChannel final : public Cycler, public CellHolder {
     insert(type, identity, seed_ ^ hash_text(identity));
   }
 
-  Json save() override {
-    return {{"type", slot_.cell->type().definition},
-            {"identity", slot_.identity},
-            {"seed", slot_.seed},
-            {"state", slot_.cell->state()},
-            {"air_c", slot_.ambient_c()}};
+  std::string save() override {
+    return JsonText()
+        .add("type", JsonText::Verbatim{quoted_type_})
+        .add("identity", slot_.identity)
+        .add("seed", slot_.seed)
+        .add("state", slot_.cell->state())
+        .add("air_c", slot_.ambient_c())
+        .finish();
   }
 
   void restore(const Json& saved) override {
@@ -97,19 +116,44 @@ class SimChannel final : public Cycler, public CellHolder {
  private:
   void contact() {
     const double now_s = clock_.monotonic_s();
+    log_until(now_s);
     slot_.advance_to(now_s);
     slot_.last_contact_s = now_s;
+  }
+
+  void log_until(double end_s) {
+    if (std::isinf(log_period_s_)) return;
+    for (; log_.size() < kMostLogged; ++logged_count_) {
+      const double time_s = log_first_s_ + static_cast<double>(logged_count_) * log_period_s_;
+      if (time_s >= end_s) return;
+      // A moment that has passed cannot be measured afterwards.
+      if (time_s < slot_.time_s) continue;
+      slot_.advance_to(time_s);
+      log_.push_back(measure());
+    }
+  }
+
+  double noise(double size) { return settings_.noise * size * noise_.normal(); }
+
+  MeterValue measure() {
+    const CellModel& cell = *slot_.cell;
+    MeterValue value{slot_.time_s, quantise(cell.state().voltage_v + noise(1e-4 * cell.series_count()), voltage_steps_),
+                     0};
+    if (slot_.set_point.on())
+      value.current_a = quantise(cell.state().current_a + noise(3e-4 * cell.type().rated_ah), current_steps_);
+    return value;
   }
 
   void insert(const CellType& type, const std::string& identity, uint64_t seed) {
     slot_.cell.emplace(type, seed, slot_.ambient_c());
     slot_.identity = identity;
     slot_.seed = seed;
-    set_ranges();
+    suit_cell();
   }
 
   /// The sensors' ranges suit the cell, as a lab would choose them.
-  void set_ranges() {
+  void suit_cell() {
+    quoted_type_ = to_text(slot_.cell->type().definition);
     voltage_steps_ = slot_.cell->series_count() < 10 ? 1e4 : 1e3;
     current_steps_ = std::pow(10.0, 4 - std::floor(std::log10(slot_.cell->type().rated_ah)));
   }
@@ -121,6 +165,12 @@ class SimChannel final : public Cycler, public CellHolder {
   Random noise_;
   double voltage_steps_ = 1;
   double current_steps_ = 1;
+  std::string quoted_type_;
+
+  std::vector<MeterValue> log_;
+  double log_first_s_ = 0;
+  double log_period_s_ = kUnlimited;
+  int64_t logged_count_ = 0;
 };
 
 class SimCycler final : public Device {
@@ -135,6 +185,7 @@ class SimCycler final : public Device {
     info.max_charge_a = info.max_discharge_a = fields.number("max_current_a", kUnlimited, 1e-9);
     info.has_power_mode = info.has_resistance_mode = fields.flag("power_mode", true);
     info.has_temperature = fields.flag("temperature_sensor", true);
+    info.has_log = fields.flag("log", true);
     info.watchdog = fields.flag("watchdog", true) ? Watchdog::armed : Watchdog::none;
   }
 

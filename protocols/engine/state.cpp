@@ -1,5 +1,6 @@
 #include "protocols/engine/state.h"
 
+#include "core/json_text.h"
 #include "core/records_json.h"
 
 namespace cellbench {
@@ -22,9 +23,13 @@ CELLBENCH_JSON(EngineState, phase, random, finish_reason, cycle, cycle_pending, 
 
 namespace {
 
-Json save_position(const Program& program, size_t position) {
+std::string save_position(const Program& program, size_t position) {
   const Instruction& instruction = program.instructions.at(position);
-  return {{"id", instruction.id}, {"fingerprint", instruction.fingerprint}, {"text", instruction.step.text}};
+  return JsonText()
+      .add("id", instruction.id)
+      .add("fingerprint", instruction.fingerprint)
+      .add("text", instruction.step.text)
+      .finish();
 }
 
 /// A statement that has not begun may have been replaced by another.
@@ -43,15 +48,16 @@ size_t load_position(const Program& program, const Json& saved, bool has_begun) 
 
 }  // namespace
 
-Json save_state(const Program& program, const EngineState& state) {
-  Json saved = state;
-  saved["position"] = save_position(program, state.position);
-  if (state.return_position) saved["return_position"] = save_position(program, *state.return_position);
-  Json& variables = saved["variables"] = Json::object();
+std::string save_state(const Program& program, const EngineState& state) {
+  JsonText saved;
+  saved.add_fields(state).add("position", JsonText::Verbatim{save_position(program, state.position)});
+  if (state.return_position)
+    saved.add("return_position", JsonText::Verbatim{save_position(program, *state.return_position)});
+  std::map<std::string, double> variables;
   for (size_t slot = 0; slot < program.variables.size(); ++slot) {
     variables[program.variables[slot].name] = state.variables[slot];
   }
-  return saved;
+  return saved.add("variables", variables).finish();
 }
 
 EngineState load_state(const Program& program, const Json& saved) {

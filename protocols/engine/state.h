@@ -73,7 +73,8 @@ struct EngineState {
 };
 
 /// Positions and variables are saved by name, so the state fits the same protocol compiled again, or an amended one.
-nlohmann::json save_state(const Program& program, const EngineState& state);
+/// Gives JSON.
+std::string save_state(const Program& program, const EngineState& state);
 /// Throws InputError if the step in progress is not in `program` as it was.
 EngineState load_state(const Program& program, const nlohmann::json& saved);
 

@@ -135,7 +135,7 @@ TEST_CASE("the simulated cycler has noise, steps, a watchdog and a cell that can
   CHECK((cell.state().soc - 0.5) * cell.capacity_ah() == Approx(1.8 * 9 / 3600).epsilon(0.01));
 
   Cycler& other = *device->cycler({.channel = "ch2"});
-  other.simulated_cell()->restore(cycler.simulated_cell()->save());
+  other.simulated_cell()->restore(Json::parse(cycler.simulated_cell()->save()));
   CHECK(other.simulated_cell()->save() == cycler.simulated_cell()->save());
 }
 

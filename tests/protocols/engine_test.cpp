@@ -152,7 +152,8 @@ TEST_CASE("between steps, an amendment may replace the next one") {
   Harness bench(steps(R"("Rest for 5 s", "Discharge at 1C until 20 % SOC")"));
   bench.run();
   const auto mended = compile_text(steps(R"("Rest for 5 s", "Go to 20 % SOC")"));
-  bench.engine = Engine(mended, load_state(*mended, save_state(bench.engine.program(), bench.engine.state())));
+  bench.engine =
+      Engine(mended, load_state(*mended, Json::parse(save_state(bench.engine.program(), bench.engine.state()))));
   CHECK(bench.run().back().ended_by == "soc");
 }
 
@@ -233,7 +234,7 @@ TEST_CASE("saving and loading at every sample changes nothing") {
   while (!resumed.over()) {
     resumed.tick();
     const EngineOutput output = resumed.engine.output;
-    const std::string saved = to_text(save_state(resumed.engine.program(), resumed.engine.state()));
+    const std::string saved = save_state(resumed.engine.program(), resumed.engine.state());
     const auto program = resumed.engine.shared_program();
     resumed.engine = Engine(program, load_state(*program, Json::parse(saved)));
     resumed.engine.output = output;
@@ -242,8 +243,8 @@ TEST_CASE("saving and loading at every sample changes nothing") {
   for (size_t i = 0; i < plain.engine.output.checkpoints.size(); ++i) {
     CHECK(resumed.engine.output.checkpoints.at(i).points == plain.engine.output.checkpoints[i].points);
   }
-  CHECK(to_text(save_state(resumed.engine.program(), resumed.engine.state())) ==
-        to_text(save_state(plain.engine.program(), plain.engine.state())));
+  CHECK(save_state(resumed.engine.program(), resumed.engine.state()) ==
+        save_state(plain.engine.program(), plain.engine.state()));
 }
 
 TEST_CASE("an amendment may change anything but the step in progress") {
@@ -252,7 +253,7 @@ TEST_CASE("an amendment may change anything but the step in progress") {
   };
   Harness bench(protocol("2", "Rest for 10 s"));
   bench.run(55);
-  const Json saved = save_state(bench.engine.program(), bench.engine.state());
+  const Json saved = Json::parse(save_state(bench.engine.program(), bench.engine.state()));
   CHECK_THROWS_WITH(load_state(*compile_text(protocol("2", "Rest for 11 s")), saved), Says("step in progress"));
   const auto longer = compile_text(protocol("4", "Rest for 10 s"));
   bench.engine = Engine(longer, load_state(*longer, saved));

@@ -34,6 +34,10 @@ class WiredCycler final : public Cycler, Wire {
   void connect() override {
     send([&] { inner_.connect(); });
   }
+  void start_log(double first_s, double period_s) override {
+    send([&] { inner_.start_log(first_s, period_s); });
+  }
+  std::vector<MeterValue> take_log(double until_s) override { return inner_.take_log(until_s); }
   void arm(const Limits& limits, double watchdog_s) override {
     send([&] { inner_.arm(limits, watchdog_s); });
   }
