@@ -1,4 +1,4 @@
-import type { Reading } from './api/types';
+import type { Reading } from '../contract/common';
 
 export const UNKNOWN = '–';
 

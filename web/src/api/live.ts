@@ -1,8 +1,9 @@
 // The live stream. Each one holds one of the browser's six connections, so tabs share it: a tab that has it passes on
 // what it hears, the younger of two gives its own up, and a hidden tab only looks in now and then.
+import type { BenchEvent } from '../../contract/common';
+import type { RackFrame } from '../../contract/rack';
 import { Store } from '../hooks/store';
 import { linkTo } from './client';
-import type { BenchEvent, RackFrame } from './types';
 
 /** Frames come every second. */
 const STALE_AFTER_MS = 4000;

@@ -1,5 +1,6 @@
 import type { ComponentChildren } from 'preact';
-import type { ChannelState, Run, RunState } from '../api/types';
+import type { ChannelState } from '../../contract/rack';
+import type { Run, RunState } from '../../contract/runs';
 import { Icon, type IconName } from './Icon';
 
 export type Tone = 'neutral' | 'info' | 'good' | 'warning' | 'alarm';

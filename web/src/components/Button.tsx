@@ -1,5 +1,6 @@
 import type { ComponentChildren } from 'preact';
-import { type Role, useCan } from '../hooks/useCan';
+import type { Role } from '../../contract/session';
+import { useCan } from '../hooks/useCan';
 import { Icon, type IconName } from './Icon';
 
 export interface ButtonProps {

@@ -1,4 +1,4 @@
-import type { Channel } from '../api/types';
+import type { Channel } from '../../contract/rack';
 import { duration, sentence } from '../format';
 
 /** Where the channel's run is in its protocol. */

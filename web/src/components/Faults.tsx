@@ -1,6 +1,6 @@
 import { useState } from 'preact/hooks';
+import type { Channel, Fault } from '../../contract/rack';
 import { ApiError, request, toApiError } from '../api/client';
-import type { Channel, Fault } from '../api/types';
 import { count, sentence, utc } from '../format';
 import { useAction } from '../hooks/useAction';
 import { runHref } from '../hooks/useRoute';

@@ -1,6 +1,6 @@
 import type { ComponentChildren } from 'preact';
+import type { InputProblem } from '../../contract/common';
 import type { ApiError } from '../api/client';
-import type { InputProblem } from '../api/types';
 import { sentence } from '../format';
 import type { Tone } from './Badge';
 import { Icon, type IconName } from './Icon';

@@ -1,4 +1,5 @@
-import type { Channel, Reading, Status } from '../api/types';
+import type { Reading } from '../../contract/common';
+import type { Channel, Status } from '../../contract/rack';
 import { duration, fixed } from '../format';
 import { staleAge_s } from '../hooks/useRack';
 

@@ -1,7 +1,5 @@
-import type { Role } from '../api/types';
+import type { Role } from '../../contract/session';
 import { useIdentity } from './useSession';
-
-export type { Role };
 
 const RANKS: Record<Role, number> = { viewer: 0, operator: 1, admin: 2 };
 

@@ -1,6 +1,6 @@
 import { createContext } from 'preact';
 import { useContext } from 'preact/hooks';
-import type { Channel, RackFrame, Status } from '../api/types';
+import type { Channel, RackFrame, Status } from '../../contract/rack';
 
 /** In real seconds: a fast clock stretches it. */
 const STALE_AFTER_S = 10;

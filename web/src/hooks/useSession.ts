@@ -1,5 +1,5 @@
+import type { Identity } from '../../contract/session';
 import { request, sessionGate } from '../api/client';
-import type { Identity } from '../api/types';
 import { Store, useStore } from './store';
 
 interface SessionState {

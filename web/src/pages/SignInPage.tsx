@@ -1,6 +1,6 @@
 import { useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks';
+import type { Identity } from '../../contract/session';
 import type { ApiError } from '../api/client';
-import type { Identity } from '../api/types';
 import { Button } from '../components/Button';
 import { TextField } from '../components/Field';
 import { ErrorNotice, Notice } from '../components/Notice';

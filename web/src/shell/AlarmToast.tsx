@@ -1,6 +1,6 @@
 import { useEffect, useState } from 'preact/hooks';
+import type { BenchEvent } from '../../contract/common';
 import { latestEvent } from '../api/live';
-import type { BenchEvent } from '../api/types';
 import { Button } from '../components/Button';
 import { Icon } from '../components/Icon';
 import { count, sentence } from '../format';

@@ -1,4 +1,5 @@
 import { useCallback } from 'preact/hooks';
+import type { Paging } from '../../../contract/common';
 import type { LibraryRun } from '../../../contract/protocols';
 import { request } from '../../api/client';
 import { StateBadge } from '../../components/Badge';
@@ -12,7 +13,7 @@ import { href, runHref } from '../../hooks/useRoute';
 
 export function ProtocolRuns({ id }: { id: number }) {
   const load = useCallback(
-    (query: { after?: number; limit: number }, signal: AbortSignal) =>
+    (query: Paging, signal: AbortSignal) =>
       request('GET /protocols/{id}/runs', { id, query, signal }),
     [id],
   );

@@ -1,4 +1,5 @@
 import { useCallback, useState } from 'preact/hooks';
+import type { Paging } from '../../../contract/common';
 import type { LibraryEntry } from '../../../contract/protocols';
 import { request } from '../../api/client';
 import { Badge } from '../../components/Badge';
@@ -74,7 +75,7 @@ export function ProtocolsPage({ query }: PageProps) {
   const search = useDebounced(typed.trim());
   const archived = query.has('archived');
   const load = useCallback(
-    (paging: { after?: number; limit: number }, signal: AbortSignal) =>
+    (paging: Paging, signal: AbortSignal) =>
       request('GET /protocols', { query: { ...paging, order: 'desc', search, archived }, signal }),
     [search, archived],
   );

@@ -1,4 +1,5 @@
 import { useCallback, useState } from 'preact/hooks';
+import type { Paging } from '../../../contract/common';
 import type { LibraryProtocol, LibraryVersion } from '../../../contract/protocols';
 import { request } from '../../api/client';
 import { Badge } from '../../components/Badge';
@@ -104,7 +105,7 @@ function VersionPanel({ newest, version, onSaved }: Props) {
 export function Versions(props: Props) {
   const { id, version: latest } = props.newest;
   const load = useCallback(
-    (paging: { after?: number; limit: number }, signal: AbortSignal) =>
+    (paging: Paging, signal: AbortSignal) =>
       request('GET /protocols/{id}/versions', { id, query: { ...paging, after: paging.after ?? latest + 1 }, signal }),
     [id, latest],
   );

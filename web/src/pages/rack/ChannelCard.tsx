@@ -1,6 +1,6 @@
 import { useCallback } from 'preact/hooks';
+import type { Channel, Status } from '../../../contract/rack';
 import { request } from '../../api/client';
-import type { Channel, Status } from '../../api/types';
 import { SourceTag, STATE_LOOKS, StateBadge } from '../../components/Badge';
 import { LinkButton } from '../../components/Button';
 import { ChannelWarnings, StepLine, WaitingNote } from '../../components/ChannelActivity';

@@ -1,4 +1,4 @@
-import type { Channel, Status } from '../../api/types';
+import type { Channel, Status } from '../../../contract/rack';
 import { SourceTag, StateBadge } from '../../components/Badge';
 import { Table } from '../../components/Table';
 import { duration, fixed, sentence, UNKNOWN } from '../../format';

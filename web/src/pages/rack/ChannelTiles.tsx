@@ -1,5 +1,6 @@
 import { useState } from 'preact/hooks';
-import type { Channel, Reading, Status } from '../../api/types';
+import type { Reading } from '../../../contract/common';
+import type { Channel, Status } from '../../../contract/rack';
 import { STATE_LOOKS } from '../../components/Badge';
 import { Button } from '../../components/Button';
 import { Icon } from '../../components/Icon';

@@ -1,4 +1,4 @@
-import type { Channel, ChannelState } from '../../api/types';
+import type { Channel, ChannelState } from '../../../contract/rack';
 import { STATE_LOOKS } from '../../components/Badge';
 import { Button } from '../../components/Button';
 import { TextField } from '../../components/Field';

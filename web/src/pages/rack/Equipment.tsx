@@ -1,4 +1,4 @@
-import type { Chamber, Device } from '../../api/types';
+import type { Chamber, Device } from '../../../contract/rack';
 import { Badge, SourceTag, type Tone } from '../../components/Badge';
 import { Card } from '../../components/Panel';
 import { Table } from '../../components/Table';

@@ -1,7 +1,7 @@
 import { useCallback, useEffect, useState } from 'preact/hooks';
+import type { BenchEvent, Paging } from '../../../contract/common';
 import { request } from '../../api/client';
 import { latestEvent } from '../../api/live';
-import type { BenchEvent, Paging } from '../../api/types';
 import { Badge } from '../../components/Badge';
 import { Empty } from '../../components/Notice';
 import { Panel } from '../../components/Panel';

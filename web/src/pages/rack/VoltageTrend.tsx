@@ -1,6 +1,6 @@
 import { useCallback, useMemo } from 'preact/hooks';
+import type { Series } from '../../../contract/results';
 import { request } from '../../api/client';
-import type { Series } from '../../api/types';
 import { duration, fixed } from '../../format';
 import { usePoll } from '../../hooks/usePoll';
 

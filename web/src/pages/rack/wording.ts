@@ -1,4 +1,4 @@
-import type { Channel, Status } from '../../api/types';
+import type { Channel, Status } from '../../../contract/rack';
 import { duration, sentence } from '../../format';
 
 /** Such as "ch1, ch2, ch3 and 40 more". */

@@ -1,5 +1,5 @@
 import { useCallback } from 'preact/hooks';
-import type { Reading } from '../../../contract/common';
+import type { Paging, Reading } from '../../../contract/common';
 import type { Run } from '../../../contract/runs';
 import { request } from '../../api/client';
 import { Panel } from '../../components/Panel';
@@ -24,7 +24,7 @@ export function CycleTable({
 }) {
   const cycles = usePaged(
     useCallback(
-      (paging: { after?: number; limit: number }) =>
+      (paging: Paging) =>
         request('GET /runs/{id}/cycles', { id: run.id, query: { ...paging, order: 'desc' } }),
       [run.id],
     ),

@@ -1,5 +1,5 @@
 import { useCallback, useEffect, useRef, useState } from 'preact/hooks';
-import type { BenchEvent } from '../../../contract/common';
+import type { BenchEvent, Paging } from '../../../contract/common';
 import type { Run } from '../../../contract/runs';
 import { request } from '../../api/client';
 import { Badge } from '../../components/Badge';
@@ -100,7 +100,7 @@ export function RunLog({ revision, ...props }: Props) {
   const [filter, setFilter] = useState<(typeof FILTERS)[number]>(FILTERS[0]);
   const events = usePaged(
     useCallback(
-      (paging: { after?: number; limit: number }) =>
+      (paging: Paging) =>
         request('GET /runs/{id}/events', { id: run.id, query: { ...paging, order: 'desc', show: filter.value } }),
       [run.id, filter],
     ),

@@ -1,5 +1,6 @@
 import './run.css';
 import { useCallback, useState } from 'preact/hooks';
+import type { Paging } from '../../../contract/common';
 import type { Run } from '../../../contract/runs';
 import { request } from '../../api/client';
 import { SourceTag, StateBadge } from '../../components/Badge';
@@ -95,7 +96,7 @@ export function RunsPage({ query }: PageProps) {
   const text = useDebounced(filter.text, 200);
   const runs = usePaged(
     useCallback(
-      (paging: { after?: number; limit: number }, signal: AbortSignal) =>
+      (paging: Paging, signal: AbortSignal) =>
         request('GET /runs', { signal, query: { ...paging, state, channel, cell, text } }),
       [state, channel, cell, text],
     ),

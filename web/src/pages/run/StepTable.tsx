@@ -1,4 +1,5 @@
 import { useCallback } from 'preact/hooks';
+import type { Paging } from '../../../contract/common';
 import type { Run } from '../../../contract/runs';
 import { request } from '../../api/client';
 import { Empty } from '../../components/Notice';
@@ -14,7 +15,7 @@ import { ShowInPlots } from './ShowInPlots';
 export function StepTable({ run }: { run: Run }) {
   const steps = usePaged(
     useCallback(
-      (paging: { after?: number; limit: number }) =>
+      (paging: Paging) =>
         request('GET /runs/{id}/steps', { id: run.id, query: { ...paging, order: 'desc' } }),
       [run.id],
     ),

@@ -1,6 +1,6 @@
 import { useState } from 'preact/hooks';
+import type { Alerts, AlertTarget } from '../../../contract/settings';
 import { request } from '../../api/client';
-import type { Alerts, AlertTarget } from '../../api/types';
 import { Badge } from '../../components/Badge';
 import { Button } from '../../components/Button';
 import { TextField } from '../../components/Field';

@@ -1,6 +1,7 @@
 import { useCallback, useState } from 'preact/hooks';
+import type { Paging } from '../../../contract/common';
+import type { AuditEntry } from '../../../contract/settings';
 import { request } from '../../api/client';
-import type { AuditEntry, Paging } from '../../api/types';
 import { Badge } from '../../components/Badge';
 import { TextField } from '../../components/Field';
 import { Empty } from '../../components/Notice';

@@ -1,6 +1,8 @@
 import { useRef, useState } from 'preact/hooks';
+import type { Paging } from '../../../contract/common';
+import type { Role } from '../../../contract/session';
+import type { NewToken, Token } from '../../../contract/settings';
 import { request } from '../../api/client';
-import type { NewToken, Paging, Role, Token } from '../../api/types';
 import { Badge } from '../../components/Badge';
 import { Button } from '../../components/Button';
 import { Dialog, FormDialog } from '../../components/Dialog';

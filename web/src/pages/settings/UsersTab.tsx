@@ -1,6 +1,8 @@
 import { useState } from 'preact/hooks';
+import type { Paging } from '../../../contract/common';
+import type { Role } from '../../../contract/session';
+import type { User } from '../../../contract/settings';
 import { request } from '../../api/client';
-import type { Paging, Role, User } from '../../api/types';
 import { Button } from '../../components/Button';
 import { FormDialog } from '../../components/Dialog';
 import { TextField } from '../../components/Field';

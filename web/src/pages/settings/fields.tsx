@@ -1,4 +1,5 @@
-import type { Reading, Role } from '../../api/types';
+import type { Reading } from '../../../contract/common';
+import type { Role } from '../../../contract/session';
 import { SelectField, TextField } from '../../components/Field';
 import { Card } from '../../components/Panel';
 import { sentence, utc } from '../../format';
