@@ -47,7 +47,7 @@ export async function assertAccessible(page) {
   assert.deepEqual(findings, [], `${page.url()}\n${findings.join('\n')}`);
 }
 
-export async function assertNoSidewaysScroll(page) {
+async function assertNoSidewaysScroll(page) {
   const excess_px = await page.evaluate('document.documentElement.scrollWidth - document.documentElement.clientWidth');
   assert.equal(excess_px, 0, `${page.url()} is ${excess_px} px too wide`);
 }

@@ -7,14 +7,14 @@ const BASE = '/api/v1';
 const TIMEOUT_MS = 15_000;
 const UPLOAD_TIMEOUT_MS = 600_000;
 
-export type RouteName = keyof Routes;
+type RouteName = keyof Routes;
 export type Reply<R extends RouteName> = Routes[R] extends { reply: infer Value } ? Value : Blob;
 
 /** `id` is what stands at the route's `{id}` or `{name}`. */
-export type Address<R extends RouteName> = (R extends `${string}{${string}` ? { id: string | number } : unknown) &
+type Address<R extends RouteName> = (R extends `${string}{${string}` ? { id: string | number } : unknown) &
   (Routes[R] extends { query: infer Query } ? { query?: Query } : unknown);
 
-export type RequestOptions<R extends RouteName> = Address<R> &
+type RequestOptions<R extends RouteName> = Address<R> &
   (Routes[R] extends { body: infer Body } ? { body: Body } : unknown) &
   (Routes[R] extends { upload: true } ? { file: Blob } : unknown) &
   (Routes[R] extends { idempotent: true } ? { idempotencyKey?: string } : unknown) &

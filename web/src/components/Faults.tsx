@@ -39,8 +39,8 @@ async function clearAll(channels: Channel[]) {
   if (refusals[0]) throw new ApiError(409, `${count(refusals.length, 'fault')} could not be cleared. ${refusals[0]}`);
 }
 
-function FaultRow({ channel, onChange }: { channel: Faulted; onChange?: () => void }) {
-  const clear = useAction(onChange);
+function FaultRow({ channel }: { channel: Faulted }) {
+  const clear = useAction();
   return (
     <li>
       <strong>{channel.name}</strong>
@@ -80,15 +80,15 @@ function FaultRow({ channel, onChange }: { channel: Faulted; onChange?: () => vo
 }
 
 /** The latched faults among `channels`, each with what acknowledges it. Nothing without one. */
-export function Faults({ channels, onChange }: { channels: Channel[]; onChange?: () => void }) {
+export function Faults({ channels }: { channels: Channel[] }) {
   const faulted = channels.filter((channel): channel is Faulted => channel.fault !== null);
   if (faulted.length === 0) return null;
-  return <FaultList faulted={faulted.sort((a, b) => urgency(b) - urgency(a))} onChange={onChange} />;
+  return <FaultList faulted={faulted.sort((a, b) => urgency(b) - urgency(a))} />;
 }
 
-function FaultList({ faulted, onChange }: { faulted: Faulted[]; onChange?: () => void }) {
+function FaultList({ faulted }: { faulted: Faulted[] }) {
   const [whole, setWhole] = useState(false);
-  const clear = useAction(onChange);
+  const clear = useAction();
   // A fault that comes while the question is open has not been seen, so it is not acknowledged.
   const [seen, setSeen] = useState<Faulted[]>([]);
   return (
@@ -123,7 +123,7 @@ function FaultList({ faulted, onChange }: { faulted: Faulted[]; onChange?: () =>
       <ErrorNotice error={clear.error} />
       <ul tabIndex={0} aria-label="Latched faults">
         {faulted.slice(0, whole ? undefined : FIRST_SHOWN).map((channel) => (
-          <FaultRow key={channel.name} channel={channel} onChange={onChange} />
+          <FaultRow key={channel.name} channel={channel} />
         ))}
       </ul>
     </section>

@@ -43,7 +43,7 @@ export function Field({ label, hideLabel, unit, hint, error, children }: FieldPr
 }
 
 interface TextProps extends ControlProps<string> {
-  type?: 'text' | 'password' | 'search' | 'email' | 'datetime-local';
+  type?: 'text' | 'password' | 'search' | 'datetime-local';
   placeholder?: string;
   autocomplete?: string;
   minLength?: number;

@@ -1,7 +1,7 @@
 import { ApiError } from '../api/client';
 import { NumberField } from './Field';
 
-export interface NumberSpec<Key> {
+interface NumberSpec<Key> {
   key: Key;
   label: string;
   unit?: string;

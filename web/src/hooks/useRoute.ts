@@ -1,7 +1,7 @@
 import { useEffect, useMemo, useState } from 'preact/hooks';
 
 /** The address `#/PAGE/ID?QUERY`. */
-export interface Route {
+interface Route {
   page: string;
   id: string | undefined;
   query: URLSearchParams;

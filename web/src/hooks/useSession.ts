@@ -8,7 +8,7 @@ interface SessionState {
   identity: Identity | null;
 }
 
-export type Credentials = { token: string } | { name: string; password: string };
+type Credentials = { token: string } | { name: string; password: string };
 
 export const session = new Store<SessionState>({ state: 'opening', identity: null });
 

@@ -8,7 +8,7 @@ export function Navigation() {
   const { page } = useRoute();
   const menu = useDisclosure();
   return (
-    <div class="navigation" ref={menu.area}>
+    <div ref={menu.area}>
       <button class="bar-button menu-button" aria-label="Pages" {...menu.button}>
         <Icon name="menu" />
       </button>

@@ -8,7 +8,7 @@ import { RatingsTable, TYPICAL_LIMITS } from '../cells/RatingsTable';
 import { RegisterDialog } from '../cells/RegisterDialog';
 
 /** One of the two, or neither yet. */
-export interface ChosenCell {
+interface ChosenCell {
   id?: string;
   type?: string;
 }

@@ -6,7 +6,7 @@ import { usePoll } from '../../hooks/usePoll';
 
 const DRY_RUN_TIMEOUT_MS = 300_000;
 
-export interface Checked<Result> {
+interface Checked<Result> {
   /** The latest for this protocol, which may be for an earlier state of the form. */
   result?: Result;
   error?: ApiError;

@@ -7,7 +7,7 @@ export interface Block {
   steps: unknown[];
 }
 
-export interface Statement {
+interface Statement {
   keyword: string;
   text: string;
   /** Its other settings. */

@@ -30,7 +30,7 @@ export function RolesCard() {
   );
 }
 
-export interface NewPassword {
+interface NewPassword {
   password: string;
   repeated: string;
 }

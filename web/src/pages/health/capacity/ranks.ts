@@ -3,7 +3,7 @@ import type { Judgement, Validation } from '../../../../contract/health';
 export const BASELINES = { hold_last: 'Hold last', extrapolate: 'Extrapolate' };
 
 /** Errors are in SOH points of rated capacity. */
-export interface Rank {
+interface Rank {
   name: string;
   isBaseline: boolean;
   mae_pct: number;
@@ -11,7 +11,7 @@ export interface Rank {
   max_pct: number;
 }
 
-export interface Ranks {
+interface Ranks {
   /** Best first. */
   ranks: Rank[];
   /** The checkpoints at which all of those had an answer. */

@@ -19,16 +19,16 @@ const magnitude = (point: Point) => Math.hypot(real(point), capacitive(point));
 const phase = (point: Point) => (Math.atan2(-capacitive(point), real(point)) * 180) / Math.PI;
 const frequency = ({ frequency_hz }: Point) => frequency_hz;
 
-export function drawnOnline({ points }: OnlineSpectrum, label = 'Online'): Drawn[] {
+export function drawnOnline({ points }: OnlineSpectrum): Drawn[] {
   return [
     {
-      label: `${label}, invalid`,
+      label: 'Online, invalid',
       colour: 'ambient',
       mark: 'ring',
       points: points.filter(({ valid }) => !valid),
       invalid: true,
     },
-    { label, colour: 'series-2', mark: 'point', points: points.filter(({ valid }) => valid) },
+    { label: 'Online', colour: 'series-2', mark: 'point', points: points.filter(({ valid }) => valid) },
   ];
 }
 

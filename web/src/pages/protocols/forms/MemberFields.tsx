@@ -28,7 +28,7 @@ export interface Member {
 }
 
 const isLiteral = (text: string) => parse(text)?.kind === 'literal';
-export const valueSource = (text: string) => (isLiteral(text) ? text.trim() : JSON.stringify(text));
+const valueSource = (text: string) => (isLiteral(text) ? text.trim() : JSON.stringify(text));
 /** At the commas that are not inside brackets. */
 const itemsOf = (text: string) =>
   text

@@ -4,9 +4,9 @@ import { MEASURES } from '../text/quantity';
 import { find, type Value, written } from '../text/syntax';
 import type { Member } from './MemberFields';
 
-export type StepColour = 'charge' | 'discharge' | 'rest' | 'measure' | 'control';
+type StepColour = 'charge' | 'discharge' | 'rest' | 'measure' | 'control';
 
-export interface StepKind {
+interface StepKind {
   label: string;
   about: string;
   colour: StepColour;

@@ -1,7 +1,7 @@
 // The lists of steps in a protocol, and where a step goes when it is moved.
 import { find, type Path, type Value } from './syntax';
 
-export interface Block {
+interface Block {
   /** As it is spelt in the text. */
   key: string;
   list: Value;
@@ -14,7 +14,7 @@ export function blocksOf(step: Value | undefined): Block[] {
     .map(({ key, value }) => ({ key, list: value }));
 }
 
-export interface Section {
+interface Section {
   title: string;
   path: Path;
   list: Value;

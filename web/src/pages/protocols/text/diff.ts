@@ -1,4 +1,4 @@
-export interface DiffLine {
+interface DiffLine {
   change: 'same' | 'removed' | 'added';
   text: string;
   /** In the old text if it was removed, and else in the new one. */

@@ -2,7 +2,7 @@
 import { replace, setMember } from './edits';
 import { find, parse, type Value, written } from './syntax';
 
-export const ACTIONS = ['charge', 'discharge', 'hold', 'rest', 'go'] as const;
+const ACTIONS = ['charge', 'discharge', 'hold', 'rest', 'go'] as const;
 export type Action = (typeof ACTIONS)[number];
 
 /** Each part is as it was written, and empty if it is left out. */

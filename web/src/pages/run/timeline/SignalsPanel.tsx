@@ -48,7 +48,7 @@ function RangeText({ id, range }: { id: number; range: Range }) {
         : duration(Math.round(span_s));
   const resolution_s = Math.min(span_s / 60, 1);
   return (
-    <p class="range-text">
+    <p>
       <strong>{length}</strong>, from {runTime(range.from_s, resolution_s)} to {runTime(range.to_s, resolution_s)}
       {' · '}
       <a href={linkTo('GET /runs/{id}/export', { id, query: range })} download>

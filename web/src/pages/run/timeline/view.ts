@@ -9,7 +9,7 @@ export interface Range {
 export type View = Range | { last_s: number };
 
 /** How much of a run there is. */
-export interface Extent {
+interface Extent {
   end_s: number;
   live: boolean;
 }
