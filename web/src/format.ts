@@ -44,6 +44,9 @@ export function utc(utc_s: number): string {
   return new Date(utc_s * 1000).toISOString().slice(0, 19).replace('T', ' ');
 }
 
+export const utcMinute = (utc_s: number) => utc(utc_s).slice(0, 16);
+export const utcDay = (utc_s: number) => utc(utc_s).slice(0, 10);
+
 export function count(amount: number, noun: string): string {
   return `${amount.toLocaleString('en')} ${noun}${amount === 1 ? '' : 's'}`;
 }
@@ -52,3 +55,10 @@ export function count(amount: number, noun: string): string {
 export function sentence(text: string): string {
   return /^[a-z]+\d/.test(text) ? text : text.charAt(0).toUpperCase() + text.slice(1);
 }
+
+/** Such as "Voltage (V)". */
+export const titleOf = ({ label, unit }: { label: string; unit: string }) => (unit ? `${label} (${unit})` : label);
+
+export const runTitle = ({ id, name }: { id: number; name: string }) => name || `Run ${id}`;
+
+export const stepText = ({ text, type }: { text: string; type: string }) => text || sentence(type);

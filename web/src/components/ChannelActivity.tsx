@@ -1,12 +1,12 @@
 import type { Channel } from '../../contract/rack';
-import { duration, sentence } from '../format';
+import { duration, sentence, stepText } from '../format';
 
 /** Where the channel's run is in its protocol. */
 export function StepLine({ channel: { step } }: { channel: Channel }) {
   if (!step) return null;
   return (
     <div class="step">
-      <p>{step.text || sentence(step.type)}</p>
+      <p>{stepText(step)}</p>
       <p class="muted small">Cycle {step.cycle} · step {step.number}, for {duration(step.duration_s)}</p>
     </div>
   );

@@ -22,19 +22,25 @@ export function Notice({ tone = 'info', children }: { tone?: Tone; children: Com
   );
 }
 
-/** Why the daemon refused, with the place and the fix of each problem. Nothing without an error. */
-export function ErrorNotice({ error }: { error: ApiError | undefined }) {
-  if (!error) return null;
-  if (error.problems.length === 0) return <Notice tone="alarm">{sentence(error.message)}</Notice>;
+/** Nothing if there are no notes. */
+export function NoticeList({ tone, notes }: { tone: Tone; notes: string[] }) {
+  if (notes.length === 0) return null;
   return (
-    <Notice tone="alarm">
+    <Notice tone={tone}>
       <ul>
-        {error.problems.map((problem, index) => (
-          <li key={index}>{describeProblem(problem)}</li>
+        {notes.map((note, index) => (
+          <li key={index}>{note}</li>
         ))}
       </ul>
     </Notice>
   );
+}
+
+/** Why the daemon refused, with the place and the fix of each problem. Nothing without an error. */
+export function ErrorNotice({ error }: { error: ApiError | undefined }) {
+  if (!error) return null;
+  if (error.problems.length === 0) return <Notice tone="alarm">{sentence(error.message)}</Notice>;
+  return <NoticeList tone="alarm" notes={error.problems.map(describeProblem)} />;
 }
 
 function describeProblem({ source, line, path, cause, fix }: InputProblem): string {

@@ -61,3 +61,8 @@ export function Segmented<Value>({ label, options, value, onChange }: Props<Valu
     </div>
   );
 }
+
+/** The option that an address names, or else the first. */
+export function chosen<Value>(options: readonly [Choice<Value>, ...Choice<Value>[]], given: string | null): Value {
+  return (options.find(({ value }) => String(value) === given) ?? options[0]).value;
+}

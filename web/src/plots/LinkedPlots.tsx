@@ -1,7 +1,7 @@
 import { useCallback, useId, useMemo, useState } from 'preact/hooks';
 import type uPlot from 'uplot';
 import { Button } from '../components/Button';
-import { clockTime, significant } from '../format';
+import { clockTime, significant, titleOf } from '../format';
 import { dragZoom, POINTING_CURSOR } from './dragZoom';
 import { Plot, type PlotOptions } from './Plot';
 import { paddedRange, token, translucent, valueAxis } from './theme';
@@ -35,7 +35,7 @@ interface RowProps {
 }
 
 function Row({ row, time_s, range, isLast, syncKey, onZoom, onPoint }: RowProps) {
-  const title = `${row.label} (${row.unit})`;
+  const title = titleOf(row);
   const data = useMemo(
     (): uPlot.AlignedData => [
       time_s,

@@ -1,7 +1,7 @@
 import { useEffect, useRef, useState } from 'preact/hooks';
 import uPlot from 'uplot';
 import { Button } from '../components/Button';
-import { significant } from '../format';
+import { significant, titleOf } from '../format';
 import { useTheme } from '../hooks/useTheme';
 import { dragZoom, POINTING_CURSOR } from './dragZoom';
 import { Legend } from './Legend';
@@ -41,7 +41,6 @@ type Range = [min: number, max: number];
 
 // Fixed, so that stacked plots line up and equal axes can be worked out before drawing.
 const MARGINS_PX = { top: 8, right: 20, xTicks: 26, yTicks: 50, label: 18 };
-const WHOLE_STEPS = [0, 1, 2, 3, 4, 5, 6].flatMap((power) => [1, 2, 5].map((digit) => digit * 10 ** power));
 
 function rangeOf(values: (number | null | undefined)[], { log, min, max, minSpan = 0 }: PlotAxis, margin: number): Range {
   const [scale, unscale] = log ? [Math.log10, (power: number) => 10 ** power] : [Number, Number];
@@ -68,8 +67,6 @@ function rangesOf(plot: uPlot, { x, y, traces, guides = [], equalAxes }: Props, 
   const widen = ([low, high]: Range, length_px: number): Range => [(low + high - perPixel * length_px) / 2, (low + high + perPixel * length_px) / 2];
   return { x: widen(xRange, width_px), y: widen(yRange, height_px) };
 }
-
-const titleOf = ({ label, unit }: PlotAxis) => (unit ? `${label} (${unit})` : label);
 
 /** uPlot's own never end for some ranges that do not start at a round number. */
 function logSplits(_plot: uPlot, _axis: number, min: number, max: number): number[] {

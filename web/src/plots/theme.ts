@@ -37,3 +37,6 @@ export function paddedRange(minSpan: number): uPlot.Range.Function {
     return [(min + max) / 2 - half, (min + max) / 2 + half];
   };
 }
+
+/** 1, 2, 5, 10, 20 and so on. */
+export const WHOLE_STEPS = [0, 1, 2, 3, 4, 5, 6].flatMap((power) => [1, 2, 5].map((digit) => digit * 10 ** power));

@@ -8,7 +8,7 @@ import { PageHeader } from '../../components/PageHeader';
 import { Card } from '../../components/Panel';
 import { Readout } from '../../components/Readings';
 import { Table } from '../../components/Table';
-import { duration, fixed, significant, UNKNOWN, utc } from '../../format';
+import { duration, fixed, runTitle, significant, UNKNOWN, utc } from '../../format';
 import { SLOW_PERIOD_MS, usePoll } from '../../hooks/usePoll';
 import { href, type PageProps, runHref } from '../../hooks/useRoute';
 import { type Trace, XYPlot } from '../../plots/XYPlot';
@@ -75,7 +75,7 @@ function Runs({ cell }: { cell: CellHistory }) {
         {[...cell.runs].reverse().map((run) => (
           <tr key={run.id}>
             <td class="cell-id">
-              <span class="muted">{run.id}</span> <a href={runHref(run.id)}>{run.name || `Run ${run.id}`}</a>{' '}
+              <span class="muted">{run.id}</span> <a href={runHref(run.id)}>{runTitle(run)}</a>{' '}
               <SourceTag source={run.source} />
             </td>
             <td>

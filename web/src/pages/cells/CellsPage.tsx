@@ -8,7 +8,7 @@ import { Empty } from '../../components/Notice';
 import { PageHeader } from '../../components/PageHeader';
 import { Panel } from '../../components/Panel';
 import { Pager, Table } from '../../components/Table';
-import { fixed, significant, utc } from '../../format';
+import { fixed, significant, utcDay } from '../../format';
 import { useDebounced } from '../../hooks/useDebounced';
 import { usePaged } from '../../hooks/usePaged';
 import { SLOW_PERIOD_MS } from '../../hooks/usePoll';
@@ -39,7 +39,7 @@ function CellRow({ cell }: { cell: Cell }) {
         {last && <SourceTag source={last.source} />} {fixed(last && (100 * last.capacity_ah) / cell.rated_ah, 1)}
       </td>
       <td class="prose wide-only cell-notes">{cell.notes}</td>
-      <td class="nowrap wide-only">{utc(cell.registered_utc_s).slice(0, 10)}</td>
+      <td class="nowrap wide-only">{utcDay(cell.registered_utc_s)}</td>
       <td class="wide-only">
         <div class="actions">
           <LinkButton

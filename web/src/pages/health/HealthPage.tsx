@@ -1,10 +1,9 @@
 import { PageHeader } from '../../components/PageHeader';
-import { Tabs } from '../../components/Tabs';
+import { chosen, Tabs } from '../../components/Tabs';
 import { type PageProps, setQuery } from '../../hooks/useRoute';
 import { AllRuns } from './capacity/AllRuns';
 import { AnalyseFile } from './files/AnalyseFile';
 import { Models } from './models/Models';
-import { chosen } from './shared';
 import './health.css';
 
 const TABS = [

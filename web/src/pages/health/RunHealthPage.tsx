@@ -4,8 +4,8 @@ import { SourceTag, StateBadge } from '../../components/Badge';
 import { LinkButton } from '../../components/Button';
 import { Empty, Loading } from '../../components/Notice';
 import { PageHeader } from '../../components/PageHeader';
-import { Tabs } from '../../components/Tabs';
-import { count, duration, sentence, significant } from '../../format';
+import { chosen, Tabs } from '../../components/Tabs';
+import { count, duration, runTitle, sentence, significant } from '../../format';
 import { usePoll } from '../../hooks/usePoll';
 import { href, type PageProps, runHref, setQuery } from '../../hooks/useRoute';
 import { Capacity } from './capacity/Capacity';
@@ -14,7 +14,7 @@ import { Checkpoints } from './Checkpoints';
 import { Dva } from './diagnosis/Dva';
 import { LabImpedance } from './diagnosis/LabImpedance';
 import { OnlineImpedance } from './diagnosis/OnlineImpedance';
-import { chosen, HEALTH_PERIOD_MS } from './shared';
+import { HEALTH_PERIOD_MS } from './shared';
 
 const TABS = [
   { value: 'capacity', label: 'Capacity' },
@@ -49,7 +49,7 @@ export function RunHealthPage({ id = '', query }: PageProps) {
   return (
     <>
       <PageHeader
-        title={run.name || `Run ${run.id}`}
+        title={runTitle(run)}
         parent={PARENT}
         badges={
           <>

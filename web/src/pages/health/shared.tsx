@@ -1,16 +1,10 @@
 import type { ComponentChildren } from 'preact';
 import type { Reading } from '../../../contract/common';
-import type { Choice } from '../../components/Tabs';
 import { fixed, sentence, UNKNOWN } from '../../format';
 
 /** Finished runs are polled too, because the estimators may still be catching up. */
 export const HEALTH_PERIOD_MS = 8000;
 export const LONG_LIST_PERIOD_MS = 30_000;
-
-/** The option that an address names, or else the first. */
-export function chosen<Value>(options: readonly [Choice<Value>, ...Choice<Value>[]], given: string | null): Value {
-  return (options.find(({ value }) => String(value) === given) ?? options[0]).value;
-}
 
 export const times = (value: Reading | undefined, factor: number) => (value == null ? null : value * factor);
 

@@ -1,7 +1,7 @@
 import { useMemo, useState } from 'preact/hooks';
 import type { DryRun, DryRunTrace } from '../../../contract/start';
 import { SourceTag } from '../../components/Badge';
-import { Empty, ErrorNotice, Loading, Notice } from '../../components/Notice';
+import { Empty, ErrorNotice, Loading, Notice, NoticeList } from '../../components/Notice';
 import { Card } from '../../components/Panel';
 import { Readout } from '../../components/Readings';
 import { Segmented } from '../../components/Tabs';
@@ -119,15 +119,7 @@ export function DryRunCard({ checks: { compiled, tried }, channel }: { checks: C
       ) : (
         <>
           <Figures run={run} />
-          {run.warnings.length > 0 && (
-            <Notice tone="warning">
-              <ul>
-                {run.warnings.map((warning) => (
-                  <li key={warning}>{sentence(warning)}</li>
-                ))}
-              </ul>
-            </Notice>
-          )}
+          <NoticeList tone="warning" notes={run.warnings.map(sentence)} />
           <Plots trace={(firstDay ? run.first_day : null) ?? run.trace} />
           <p class="muted small">
             On a simulated cell that starts half full, within what {channel} can do. A real cell will differ, and so

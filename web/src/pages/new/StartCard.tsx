@@ -3,7 +3,7 @@ import type { RunRequest } from '../../../contract/start';
 import { Button } from '../../components/Button';
 import { SelectField, TextField } from '../../components/Field';
 import { Card } from '../../components/Panel';
-import { duration, utc } from '../../format';
+import { duration, utcMinute } from '../../format';
 import { useCan } from '../../hooks/useCan';
 import { useRack } from '../../hooks/useRack';
 
@@ -31,7 +31,7 @@ export function StartCard({ defaultName, obstacle, onReview }: Props) {
     ? 'Starting a run needs the operator role.'
     : (obstacle ?? (isLate ? 'Give a start time that is still to come.' : undefined));
   const clock =
-    start_s === undefined || isLate ? `It is now ${utc(now_s).slice(0, 16)} UTC.` : `In ${duration(start_s - now_s)}.`;
+    start_s === undefined || isLate ? `It is now ${utcMinute(now_s)} UTC.` : `In ${duration(start_s - now_s)}.`;
   return (
     <Card title="4. Start" padded>
       <div class="fields">

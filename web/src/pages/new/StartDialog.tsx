@@ -7,7 +7,7 @@ import { Badge, SourceTag } from '../../components/Badge';
 import { Button, LinkButton } from '../../components/Button';
 import { Dialog } from '../../components/Dialog';
 import { Checkbox } from '../../components/Field';
-import { Notice } from '../../components/Notice';
+import { NoticeList } from '../../components/Notice';
 import { Table } from '../../components/Table';
 import { count, sentence, utc } from '../../format';
 import { useRack } from '../../hooks/useRack';
@@ -160,15 +160,7 @@ export function StartDialog({ order, onClose }: { order: Order; onClose: (starte
           {dryRun?.warnings[0] && `The dry run gave ${count(dryRun.warnings.length, 'warning')}. `}
           {typeof startAt === 'number' && `It starts no sooner than ${utc(startAt)} UTC.`}
         </p>
-        {warnings.size > 0 && (
-          <Notice tone="warning">
-            <ul>
-              {[...warnings].map((warning) => (
-                <li key={warning}>{sentence(warning)}</li>
-              ))}
-            </ul>
-          </Notice>
-        )}
+        <NoticeList tone="warning" notes={[...warnings].map(sentence)} />
         {!dryRun && <Checkbox label="Start it although the dry run failed" checked={insists} onChange={setInsists} />}
         {real.length > 0 && (
           <Checkbox

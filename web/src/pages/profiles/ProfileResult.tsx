@@ -10,6 +10,7 @@ import { duration, sentence, significant } from '../../format';
 import { useAction } from '../../hooks/useAction';
 import { href } from '../../hooks/useRoute';
 import { LinkedPlots, type LinkedRow } from '../../plots/LinkedPlots';
+import { saveFile } from '../../saveFile';
 import { OWN_TRACE, type Settings, stepFrom } from './settings';
 
 interface Props {
@@ -131,12 +132,8 @@ export function ProfileResult({ profile, body, settings, stale }: Props) {
   const { error, perform } = useAction();
   const download = (of: 'cell' | 'pack') =>
     perform(async () => {
-      const url = URL.createObjectURL(await request('POST /profiles/csv', { query: { of }, body }));
-      Object.assign(document.createElement('a'), {
-        href: url,
-        download: `${profile.name.replaceAll('/', '-')}-${of}.csv`,
-      }).click();
-      setTimeout(() => URL.revokeObjectURL(url), 60_000);
+      const csv = await request('POST /profiles/csv', { query: { of }, body });
+      saveFile(csv, `${profile.name.replaceAll('/', '-')}-${of}.csv`);
     });
   const tools = (
     <>

@@ -2,23 +2,19 @@
 import type { LibraryProtocol } from '../../../contract/protocols';
 import { Button, LinkButton } from '../../components/Button';
 import { href } from '../../hooks/useRoute';
+import { saveFile } from '../../saveFile';
 import { type Content, copyOf, nameIn, openAsNew, withPlainLineEnds } from './drafts';
 
 export const startHref = ({ id, version }: Pick<LibraryProtocol, 'id' | 'version'>) =>
   href('new', null, { protocol: id, version });
 
 function download(text: string, suffix: string) {
-  const link = document.createElement('a');
-  link.href = URL.createObjectURL(new Blob([text], { type: 'application/json' }));
-  link.download = `${
-    nameIn(text)
-      .toLowerCase()
-      .replace(/[^\p{L}\p{N}]+/gu, '-')
-      .replace(/^-|-$/g, '')
-      .slice(0, 80) || 'protocol'
-  }${suffix}.json`;
-  link.click();
-  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+  const stem = nameIn(text)
+    .toLowerCase()
+    .replace(/[^\p{L}\p{N}]+/gu, '-')
+    .replace(/^-|-$/g, '')
+    .slice(0, 80);
+  saveFile(new Blob([text], { type: 'application/json' }), `${stem || 'protocol'}${suffix}.json`);
 }
 
 export function DownloadButton({ content, version, small }: { content: Content; version?: number; small?: boolean }) {

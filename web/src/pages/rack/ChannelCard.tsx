@@ -6,7 +6,7 @@ import { LinkButton } from '../../components/Button';
 import { ChannelWarnings, StepLine, WaitingNote } from '../../components/ChannelActivity';
 import { ProgressBar } from '../../components/ProgressBar';
 import { Readings } from '../../components/Readings';
-import { sentence, utc } from '../../format';
+import { sentence, utcDay, utcMinute } from '../../format';
 import { usePoll } from '../../hooks/usePoll';
 import { href, runHref } from '../../hooks/useRoute';
 import { VoltageTrend } from './VoltageTrend';
@@ -30,7 +30,7 @@ export function StartLink({ channel: { name, state }, small }: { channel: Channe
 
 /** An end that is days away is not known to the minute. */
 function roughly(end_s: number, { utc_s }: Status): string {
-  return end_s - utc_s > 2 * 86_400 ? utc(end_s).slice(0, 10) : `${utc(end_s).slice(0, 16)} UTC`;
+  return end_s - utc_s > 2 * 86_400 ? utcDay(end_s) : `${utcMinute(end_s)} UTC`;
 }
 
 function Progress({ channel, status }: Props) {

@@ -1,5 +1,5 @@
 import type { Channel, Status } from '../../../contract/rack';
-import { duration, sentence } from '../../format';
+import { duration, sentence, stepText } from '../../format';
 
 /** Such as "ch1, ch2, ch3 and 40 more". */
 export function listed(names: string[], most = 6): string {
@@ -19,7 +19,7 @@ export function activity({ fault, link_error, waiting_for, step }: Channel): str
   if (fault) return sentence(fault.message);
   if (link_error) return `No link: ${link_error}`;
   if (waiting_for) return `Waiting for ${waiting_for}`;
-  return step ? step.text || sentence(step.type) : '';
+  return step ? stepText(step) : '';
 }
 
 /** By the daemon's clock. Null if the end is not known. */

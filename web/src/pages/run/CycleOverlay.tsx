@@ -4,7 +4,7 @@ import type { Run } from '../../../contract/runs';
 import { request } from '../../api/client';
 import { TextField } from '../../components/Field';
 import { Panel } from '../../components/Panel';
-import { Segmented } from '../../components/Tabs';
+import { chosen, Segmented } from '../../components/Tabs';
 import { SLOW_PERIOD_MS, usePoll } from '../../hooks/usePoll';
 import { setQuery } from '../../hooks/useRoute';
 import { type Trace, XYPlot } from '../../plots/XYPlot';
@@ -15,12 +15,12 @@ const POINTS = 600;
 const AXES = [
   { value: 'capacity', label: 'Capacity' },
   { value: 'time', label: 'Time' },
-];
+] as const;
 const LEGS = [
   { value: 'both', label: 'Both' },
   { value: 'charge', label: 'Charge' },
   { value: 'discharge', label: 'Discharge' },
-];
+] as const;
 
 function traceOf({ legs }: CycleCurve, against: string, part: string): Pick<Trace, 'x' | 'y'> {
   const shown = legs.filter(({ direction }) => part === 'both' || direction === part);
@@ -67,8 +67,8 @@ interface Props {
 }
 
 export function CycleOverlay({ run, choice, cycles, query }: Props) {
-  const against = AXES.find(({ value }) => value === query.get('against'))?.value ?? 'capacity';
-  const part = LEGS.find(({ value }) => value === query.get('part'))?.value ?? 'both';
+  const against = chosen(AXES, query.get('against'));
+  const part = chosen(LEGS, query.get('part'));
   const { growing, source } = useCurves(run, cycles);
   const traces = useMemo(
     () =>

@@ -1,4 +1,4 @@
-import { useCallback, useEffect, useRef, useState } from 'preact/hooks';
+import { useCallback, useState } from 'preact/hooks';
 import type { BenchEvent, Paging } from '../../../contract/common';
 import type { Run } from '../../../contract/runs';
 import { request } from '../../api/client';
@@ -12,6 +12,7 @@ import { Segmented } from '../../components/Tabs';
 import { sentence, utc } from '../../format';
 import { useAction } from '../../hooks/useAction';
 import { useCan } from '../../hooks/useCan';
+import { useOnChange } from '../../hooks/useOnChange';
 import { usePaged } from '../../hooks/usePaged';
 import { SLOW_PERIOD_MS } from '../../hooks/usePoll';
 import { runTime } from '../../plots/timeAxis';
@@ -106,13 +107,7 @@ export function RunLog({ revision, ...props }: Props) {
     ),
     { keyOf: (event) => event.id, period_ms: isOver(run) ? undefined : SLOW_PERIOD_MS },
   );
-  const { refresh } = events;
-  const news = `${revision} ${run.state}`;
-  const seen = useRef(news);
-  useEffect(() => {
-    if (seen.current !== news) refresh();
-    seen.current = news;
-  }, [news, refresh]);
+  useOnChange(`${revision} ${run.state}`, events.refresh);
   const mayNote = useCan('operator');
 
   const options = FILTERS.map((value) => ({ value, label: value.label }));

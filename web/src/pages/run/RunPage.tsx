@@ -7,8 +7,8 @@ import { LinkButton } from '../../components/Button';
 import { Faults } from '../../components/Faults';
 import { Empty, Loading } from '../../components/Notice';
 import { PageHeader } from '../../components/PageHeader';
-import { Tabs } from '../../components/Tabs';
-import { sentence, utc, withUnit } from '../../format';
+import { chosen, Tabs } from '../../components/Tabs';
+import { runTitle, sentence, utcMinute, withUnit } from '../../format';
 import { LIVE_PERIOD_MS, usePoll } from '../../hooks/usePoll';
 import { useRack } from '../../hooks/useRack';
 import { href, type PageProps, setQuery } from '../../hooks/useRoute';
@@ -16,7 +16,7 @@ import { CyclesTab } from './CyclesTab';
 import { DeleteButton } from './DeleteButton';
 import { Downloads } from './Downloads';
 import { ProtocolPanel } from './ProtocolPanel';
-import { isOver, nameOf } from './run';
+import { isOver } from './run';
 import { RunControls } from './RunControls';
 import { RunLog } from './RunLog';
 import { RunStatus } from './RunStatus';
@@ -28,7 +28,7 @@ const TABS = [
   { value: 'signals', label: 'Signals' },
   { value: 'cycles', label: 'Cycles' },
   { value: 'steps', label: 'Steps' },
-];
+] as const;
 
 function RunFaults({ run }: { run: Run }) {
   return <Faults channels={useRack().channels.filter(({ name }) => name === run.channel)} />;
@@ -47,7 +47,7 @@ function Facts({ run }: { run: Run }) {
           <a href={href('cells', run.cell_id)}>{run.cell_id}</a> ·{' '}
         </>
       )}
-      {cell} · created {utc(run.created_utc_s).slice(0, 16)} UTC
+      {cell} · created {utcMinute(run.created_utc_s)} UTC
       {origin?.id != null && (
         <>
           {' '}
@@ -92,11 +92,11 @@ export function RunPage({ id = '', query }: PageProps) {
     position.refresh();
     setRevision((previous) => previous + 1);
   };
-  const tab = TABS.find(({ value }) => value === query.get('tab'))?.value ?? 'signals';
+  const tab = chosen(TABS, query.get('tab'));
   return (
     <>
       <PageHeader
-        title={nameOf(run)}
+        title={runTitle(run)}
         parent={RUNS}
         badges={
           <>

@@ -4,14 +4,14 @@ import type { Run } from '../../../contract/runs';
 import { ChannelWarnings, WaitingNote } from '../../components/ChannelActivity';
 import { ProgressBar } from '../../components/ProgressBar';
 import { Readout } from '../../components/Readings';
-import { count, duration, sentence, utc } from '../../format';
+import { count, duration, sentence, stepText, utc, utcMinute } from '../../format';
 import { staleAge_s, useRack } from '../../hooks/useRack';
 import { timeLeft } from '../rack/wording';
 import { isOver } from './run';
 
 function Activity({ channel, status }: { channel: Channel; status: Status }) {
   const { step, progress_pct, expected_end_utc_s: end_s, expected_end_note, expected_end_is_bound } = channel;
-  const end = end_s !== null && `${timeLeft(channel, status) ?? ''} left, until ${utc(end_s).slice(0, 16)} UTC`;
+  const end = end_s !== null && `${timeLeft(channel, status) ?? ''} left, until ${utcMinute(end_s)} UTC`;
   const outlook = [
     progress_pct !== null && `${expected_end_is_bound ? 'at least ' : ''}${Math.floor(progress_pct)} % done`,
     end,
@@ -21,7 +21,7 @@ function Activity({ channel, status }: { channel: Channel; status: Status }) {
   return (
     <div class="step activity">
       <p class="muted small">{step ? `Step ${step.number}, for ${duration(step.duration_s)}` : 'Step'}</p>
-      <p class="text">{step ? step.text || sentence(step.type) : 'None in progress'}</p>
+      <p class="text">{step ? stepText(step) : 'None in progress'}</p>
       {progress_pct !== null && <ProgressBar label="Progress of the run" value_pct={progress_pct} />}
       {outlook && <p class="muted small">{sentence(outlook)}</p>}
       {expected_end_note && <p class="muted small">Expected end: {expected_end_note}</p>}

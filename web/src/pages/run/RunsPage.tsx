@@ -9,13 +9,12 @@ import { Empty, Notice } from '../../components/Notice';
 import { PageHeader } from '../../components/PageHeader';
 import { Panel } from '../../components/Panel';
 import { Pager, Table } from '../../components/Table';
-import { duration, sentence, UNKNOWN, utc } from '../../format';
+import { duration, runTitle, sentence, UNKNOWN, utcMinute } from '../../format';
 import { useDebounced } from '../../hooks/useDebounced';
 import { usePaged } from '../../hooks/usePaged';
 import { SLOW_PERIOD_MS } from '../../hooks/usePoll';
 import { href, type PageProps, runHref } from '../../hooks/useRoute';
 import { RestoreDialog, type RestoredRun } from './RestoreDialog';
-import { nameOf } from './run';
 import { filterIn, RunFilters } from './RunFilters';
 
 function RunRow({ run }: { run: Run }) {
@@ -25,7 +24,7 @@ function RunRow({ run }: { run: Run }) {
       <td class="number muted">{run.id}</td>
       <td class="prose">
         <a class="row-link" href={runHref(run.id)}>
-          {nameOf(run)}
+          {runTitle(run)}
         </a>{' '}
         <SourceTag source={run.source} />
         <div class="narrow-only muted small">
@@ -53,7 +52,7 @@ function RunRow({ run }: { run: Run }) {
       </td>
       <td class="wide-only number">{run.cycles.toLocaleString('en')}</td>
       <td class="wide-only number">{duration(run.duration_s)}</td>
-      <td class="wide-only number muted">{utc(run.created_utc_s).slice(0, 16)}</td>
+      <td class="wide-only number muted">{utcMinute(run.created_utc_s)}</td>
       <td class="wide-only number">
         <a href={href('health', run.id)} aria-label={`Health of run ${run.id}`}>
           Health
@@ -136,7 +135,7 @@ export function RunsPage({ query }: PageProps) {
       {restored && (
         <Notice tone={restored.warnings.length > 0 ? 'warning' : 'good'}>
           <p role="status">
-            Restored as <a href={runHref(restored.id)}>run {restored.id}</a>: {nameOf(restored)}
+            Restored as <a href={runHref(restored.id)}>run {restored.id}</a>: {runTitle(restored)}
           </p>
           <ul>
             {restored.warnings.map((warning) => (

@@ -5,7 +5,7 @@ import { request } from '../../api/client';
 import { Empty } from '../../components/Notice';
 import { Panel } from '../../components/Panel';
 import { Pager, Table } from '../../components/Table';
-import { duration, fixed, sentence } from '../../format';
+import { duration, fixed, stepText } from '../../format';
 import { usePaged } from '../../hooks/usePaged';
 import { SLOW_PERIOD_MS } from '../../hooks/usePoll';
 import { runTime } from '../../plots/timeAxis';
@@ -50,7 +50,7 @@ export function StepTable({ run }: { run: Run }) {
                     <td class="number">{step.cycle}</td>
                     <td class="prose">
                       <ShowInPlots from_s={step.start_s} to_s={step.end_s}>
-                        {step.text || sentence(step.type) || 'Step'}
+                        {stepText(step) || 'Step'}
                       </ShowInPlots>
                       {step.checkpoint !== null && (
                         <>

@@ -3,7 +3,5 @@ import type { Run } from '../../../contract/runs';
 /** A faulted run is not over: it is paused once its fault is cleared. */
 export const isOver = (run: Run) => run.state === 'completed' || run.state === 'stopped';
 
-export const nameOf = (run: Run) => run.name || `Run ${run.id}`;
-
 /** What ended a step, as in "ended by its time". */
 export const endedBy = (cause: string) => cause.replaceAll('_', ' ').replace('bms', 'BMS').replace('soc', 'SOC');

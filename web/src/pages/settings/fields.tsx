@@ -2,7 +2,7 @@ import type { Reading } from '../../../contract/common';
 import type { Role } from '../../../contract/session';
 import { SelectField, TextField } from '../../components/Field';
 import { Card } from '../../components/Panel';
-import { sentence, utc } from '../../format';
+import { sentence, utcMinute } from '../../format';
 
 const SHORTEST_PASSWORD = 10;
 
@@ -14,7 +14,7 @@ const ROLE_RIGHTS: Record<Role, string> = {
 
 const ROLES = (Object.keys(ROLE_RIGHTS) as Role[]).map((role) => ({ value: role, label: sentence(role) }));
 
-export const minute = (utc_s: Reading) => (utc_s === null ? 'never' : utc(utc_s).slice(0, 16));
+export const minute = (utc_s: Reading) => (utc_s === null ? 'never' : utcMinute(utc_s));
 
 export function RoleField({ value, onChange }: { value: Role; onChange: (role: Role) => void }) {
   return <SelectField label="Role" options={ROLES} hint={ROLE_RIGHTS[value]} value={value} onChange={onChange} />;

@@ -1,10 +1,10 @@
 import { useCallback } from 'preact/hooks';
 import { request } from '../../../api/client';
 import { Panel } from '../../../components/Panel';
-import { Segmented } from '../../../components/Tabs';
+import { chosen, Segmented } from '../../../components/Tabs';
 import { usePoll } from '../../../hooks/usePoll';
 import { setQuery } from '../../../hooks/useRoute';
-import { chosen, HEALTH_PERIOD_MS } from '../shared';
+import { HEALTH_PERIOD_MS } from '../shared';
 import { EndOfLife, endOfLifeFrom } from './EndOfLife';
 import { EstimatorTable } from './EstimatorTable';
 import { AGES } from './fade';

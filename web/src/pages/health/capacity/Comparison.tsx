@@ -2,12 +2,12 @@ import { useCallback, useMemo } from 'preact/hooks';
 import { ApiError, request } from '../../../api/client';
 import { Empty, Loading } from '../../../components/Notice';
 import { Panel } from '../../../components/Panel';
-import { Segmented } from '../../../components/Tabs';
+import { chosen, Segmented } from '../../../components/Tabs';
 import { usePoll } from '../../../hooks/usePoll';
 import { setQuery } from '../../../hooks/useRoute';
 import { seriesColour } from '../../../plots/theme';
 import { XYPlot } from '../../../plots/XYPlot';
-import { chosen, HEALTH_PERIOD_MS, Lead } from '../shared';
+import { HEALTH_PERIOD_MS, Lead } from '../shared';
 import { AGE_AXES, AGES, fadeTrace, FUSED, SOH_AXIS } from './fade';
 
 const SCALES = [

@@ -1,12 +1,12 @@
-import { useCallback, useState } from 'preact/hooks';
+import { useState } from 'preact/hooks';
 import { type Reply, request } from '../../../api/client';
 import { Button, LinkButton } from '../../../components/Button';
 import { Dialog } from '../../../components/Dialog';
 import { NumberField, SelectField, TextField } from '../../../components/Field';
 import { ErrorNotice } from '../../../components/Notice';
 import { useAction } from '../../../hooks/useAction';
-import { usePoll } from '../../../hooks/usePoll';
 import { href } from '../../../hooks/useRoute';
+import { useBuiltInTypes } from '../../cells/cellTypes';
 import { type Reading, readingQuery } from './ReadingOptions';
 import { Remarks } from './Remarks';
 
@@ -19,7 +19,7 @@ export function ImportDialog({ file, reading, onClose }: { file: File; reading: 
   const [capacities, setCapacities] = useState('');
   const [run, setRun] = useState<Reply<'POST /files/import'>>();
   const { busy, error, perform } = useAction();
-  const types = usePoll(useCallback((signal: AbortSignal) => request('GET /cell-types', { signal }), [])).data ?? [];
+  const types = useBuiltInTypes();
   const tooLong = capacities.length > MOST_TABLE_CHARACTERS;
   const submit = (event: Event) => {
     event.preventDefault();

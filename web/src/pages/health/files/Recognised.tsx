@@ -8,6 +8,7 @@ import { Readout } from '../../../components/Readings';
 import { duration, significant } from '../../../format';
 import { useAction } from '../../../hooks/useAction';
 import { XYPlot } from '../../../plots/XYPlot';
+import { saveFile } from '../../../saveFile';
 import type { Analysed } from './AnalyseFile';
 import { ImportDialog } from './ImportDialog';
 import { readingQuery } from './ReadingOptions';
@@ -48,18 +49,12 @@ function Preview({ preview }: { preview: SeriesAnalysis['preview'] }) {
   );
 }
 
-function save(content: Blob, name: string) {
-  const link = Object.assign(document.createElement('a'), { href: URL.createObjectURL(content), download: name });
-  link.click();
-  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
-}
-
 export function Recognised({ file, reading, analysis: { file: found, series } }: Analysed) {
   const [importing, setImporting] = useState(false);
   const { busy, error, perform } = useAction();
   const convert = () =>
     perform(async () => {
-      save(
+      saveFile(
         await request('POST /files/convert', { file, query: readingQuery(file, reading) }),
         `${file.name.replace(/(\.\w+)?(\.gz)?$/, '')}.bdf.csv`,
       );

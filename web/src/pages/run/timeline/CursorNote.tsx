@@ -1,5 +1,5 @@
 import type { Marks } from '../../../../contract/results';
-import { duration, sentence, utc, withUnit } from '../../../format';
+import { duration, sentence, stepText, utc, withUnit } from '../../../format';
 import { runTime } from '../../../plots/timeAxis';
 import { endedBy } from '../run';
 import { indexAt } from './lanes';
@@ -58,7 +58,7 @@ export function CursorNote({ marks, time_s, pixel_s }: { marks: Marks; time_s: n
       </p>
       {step && time_s <= step.end_s + pixel_s && (
         <p>
-          {step.text || sentence(step.type)}
+          {stepText(step)}
           <br />
           <span class="muted">
             Cycle {step.cycle} · step {step.number} · {lasting(step.end_s - step.start_s)}

@@ -2,6 +2,7 @@ import { useState } from 'preact/hooks';
 import { Button } from '../../../components/Button';
 import { Dialog } from '../../../components/Dialog';
 import { Checkbox } from '../../../components/Field';
+import { titleOf } from '../../../format';
 import type { Lane } from './lanes';
 
 export const MOST_LANES = 8;
@@ -30,7 +31,7 @@ export function LaneChooser({
               {offered.map((lane) => (
                 <Checkbox
                   key={lane.key}
-                  label={lane.unit ? `${lane.label} (${lane.unit})` : lane.label}
+                  label={titleOf(lane)}
                   checked={shown.includes(lane)}
                   disabled={shown.length === (shown.includes(lane) ? 1 : MOST_LANES)}
                   onChange={(on) => toggle(lane, on)}

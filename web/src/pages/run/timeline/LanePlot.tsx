@@ -1,6 +1,6 @@
 import { useCallback, useMemo, useRef } from 'preact/hooks';
 import type uPlot from 'uplot';
-import { fixed, UNKNOWN, withUnit } from '../../../format';
+import { fixed, titleOf, UNKNOWN, withUnit } from '../../../format';
 import { Legend } from '../../../plots/Legend';
 import { Plot, type PlotOptions } from '../../../plots/Plot';
 import { paddedRange, valueAxis } from '../../../plots/theme';
@@ -29,7 +29,7 @@ function extremesOf(bands: Band[], range: Range): (number | null)[] {
 
 /** Quantities of one unit over run time: samples as a line, and many samples as the band between their extremes. */
 export function LanePlot({ lane, plotted, range, last, cursor_s }: Props) {
-  const title = lane.unit ? `${lane.label} (${lane.unit})` : lane.label;
+  const title = titleOf(lane);
   const { minSpan } = lane;
   const bands = useMemo(
     () => lane.traces.map((trace) => ({ ...trace, ...bandOf(trace, plotted.series, plotted.signals) })),

@@ -1,10 +1,10 @@
 import type { Marks } from '../../../../contract/results';
-import { count, sentence } from '../../../format';
+import { count, stepText } from '../../../format';
+import { WHOLE_STEPS } from '../../../plots/theme';
 import { type Range, shareOf } from './view';
 
 const STEP_LABEL_FROM_PX = 44;
 const CYCLE_LABEL_PX = 80;
-const STRIDES = [0, 1, 2, 3, 4, 5, 6].flatMap((power) => [1, 2, 5].map((digit) => digit * 10 ** power));
 
 export const lookOfEvent = ({ severity, kind }: Marks['events'][number]) =>
   severity !== 'info' ? severity : kind === 'operator_note' ? 'noted' : 'pause';
@@ -46,7 +46,7 @@ export function MarkStrip({ marks, range, width_px }: { marks: Marks; range: Ran
   }
 
   const cycleCount = (marks.cycles.at(-1)?.cycle ?? 0) - (marks.cycles[0]?.cycle ?? 0);
-  const stride = STRIDES.find((step) => (cycleCount / step) * CYCLE_LABEL_PX <= width_px) ?? 1;
+  const stride = WHOLE_STEPS.find((step) => (cycleCount / step) * CYCLE_LABEL_PX <= width_px) ?? 1;
   const cycles = marks.cycles.filter(({ cycle, start_s }) => cycle % stride === 0 && start_s <= range.to_s);
   cycles.forEach(({ cycle, start_s }, index) => {
     const [left, text] = [x(start_s), `Cycle ${cycle}`];
@@ -58,7 +58,7 @@ export function MarkStrip({ marks, range, width_px }: { marks: Marks; range: Ran
   for (const step of marks.steps.filter(({ start_s, end_s }) => inView(start_s, end_s))) {
     const [left, width] = [x(step.start_s), x(step.end_s) - x(step.start_s)];
     add(lookOfStep(step), box(left, left + (width > 3 ? width - 1 : width), 36, 18));
-    if (width > STEP_LABEL_FROM_PX) labels.push({ left, width, top: 36, text: step.text || sentence(step.type) });
+    if (width > STEP_LABEL_FROM_PX) labels.push({ left, width, top: 36, text: stepText(step) });
   }
   return (
     <div class="mark-strip" aria-hidden="true">

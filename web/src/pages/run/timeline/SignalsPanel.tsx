@@ -1,4 +1,4 @@
-import { useCallback, useEffect, useMemo, useRef } from 'preact/hooks';
+import { useCallback, useMemo } from 'preact/hooks';
 import type { Run } from '../../../../contract/runs';
 import { linkTo, request } from '../../../api/client';
 import { Badge } from '../../../components/Badge';
@@ -7,6 +7,7 @@ import { Empty, Loading } from '../../../components/Notice';
 import { Card, Panel } from '../../../components/Panel';
 import { Segmented } from '../../../components/Tabs';
 import { duration, significant } from '../../../format';
+import { useOnChange } from '../../../hooks/useOnChange';
 import { usePoll } from '../../../hooks/usePoll';
 import { staleAfter_s, useRack } from '../../../hooks/useRack';
 import { setQuery } from '../../../hooks/useRoute';
@@ -83,11 +84,7 @@ function Signals({ run, query, revision, pinned_s, onPin, names }: Props & { nam
   const { offered, lanes, followed, hasSignals } = useLanes(names, query);
   const source = usePlotted(run.id, asked, lanes, hasSignals, live);
   const { data, refresh } = source;
-  const seen = useRef(revision);
-  useEffect(() => {
-    if (seen.current !== revision) refresh();
-    seen.current = revision;
-  }, [revision, refresh]);
+  useOnChange(revision, refresh);
 
   // The plots end where their own samples do, not where another reply says that the run has got to.
   const end_s = data && follows(view) && data.view === view ? data.series.to_s : run.duration_s;
