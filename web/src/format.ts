@@ -46,6 +46,7 @@ export function utc(utc_s: number): string {
 
 export const utcMinute = (utc_s: number) => utc(utc_s).slice(0, 16);
 export const utcDay = (utc_s: number) => utc(utc_s).slice(0, 10);
+export const utcOrNever = (utc_s: Reading) => (utc_s === null ? 'never' : utcMinute(utc_s));
 
 export function count(amount: number, noun: string): string {
   return `${amount.toLocaleString('en')} ${noun}${amount === 1 ? '' : 's'}`;

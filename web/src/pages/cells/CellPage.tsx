@@ -6,7 +6,7 @@ import { Button, LinkButton } from '../../components/Button';
 import { Empty, ErrorNotice, Loading } from '../../components/Notice';
 import { PageHeader } from '../../components/PageHeader';
 import { Card } from '../../components/Panel';
-import { Readout } from '../../components/Readings';
+import { Readout } from '../../components/Readout';
 import { Table } from '../../components/Table';
 import { duration, fixed, runTitle, significant, UNKNOWN, utc } from '../../format';
 import { SLOW_PERIOD_MS, usePoll } from '../../hooks/usePoll';

@@ -3,20 +3,17 @@ import type { DryRun, DryRunTrace } from '../../../contract/start';
 import { SourceTag } from '../../components/Badge';
 import { Empty, ErrorNotice, Loading, Notice, NoticeList } from '../../components/Notice';
 import { Card } from '../../components/Panel';
-import { Readout } from '../../components/Readings';
+import { Readout } from '../../components/Readout';
 import { Segmented } from '../../components/Tabs';
-import { count, duration, fixed, sentence, significant } from '../../format';
+import { count, fixed, sentence, significant } from '../../format';
 import { LinkedPlots, type LinkedRow } from '../../plots/LinkedPlots';
 import type { Checks } from './checks';
-import { problemText } from './ProtocolCard';
+import { durationOf, problemText } from './wording';
 
 const SPANS = [
   { value: false, label: 'Whole run' },
   { value: true, label: 'First day' },
 ];
-
-export const durationOf = (run: DryRun) =>
-  `${run.outcome === 'unfinished' ? 'over ' : ''}${duration(Math.round(run.duration_s))}`;
 
 function Plots({ trace }: { trace: DryRunTrace }) {
   const rows = useMemo(

@@ -8,12 +8,11 @@ import { Card } from '../../components/Panel';
 import { sentence, significant } from '../../format';
 import { usePoll } from '../../hooks/usePoll';
 import { href } from '../../hooks/useRoute';
+import { problemText } from './wording';
 
 export type GivenValues = Record<string, WrittenValue>;
 
 const loadLibrary = (signal: AbortSignal) => request('GET /protocols', { signal });
-
-export const problemText = ({ cause, fix }: InputProblem) => `${sentence(cause)}. ${fix}`.trim();
 
 interface FieldProps {
   parameter: DeclaredParameter;

@@ -13,8 +13,7 @@ import { count, sentence, utc } from '../../format';
 import { useRack } from '../../hooks/useRack';
 import { navigate, RACK_HREF, runHref } from '../../hooks/useRoute';
 import { RatingsTable } from '../cells/RatingsTable';
-import { durationOf } from './DryRunCard';
-import { problemText } from './ProtocolCard';
+import { durationOf, problemText } from './wording';
 
 /** What is to be started, fixed as the dialog opens. */
 export interface Order {

@@ -1,11 +1,11 @@
 import { Button } from '../../components/Button';
 import { Findings } from './Findings';
-import { isOfStep, type StepEdit } from './forms/StepDialog';
+import type { StepEdit } from './forms/StepDialog';
 import { kindOf, summaryOf } from './forms/stepKinds';
 import { blocksOf, placeAfterMove } from './text/blocks';
 import { move, remove, repeated, sourceAt } from './text/edits';
 import { type Path, pathText, type Value } from './text/syntax';
-import type { Finding } from './useCheck';
+import { type Finding, isOfStep } from './useCheck';
 
 /** More would slow typing down, and nobody edits so many by form. */
 const MAX_LISTED_STEPS = 300;

@@ -6,6 +6,7 @@ import { Store, useStore } from '../../hooks/store';
 import { useDebounced } from '../../hooks/useDebounced';
 import { usePoll } from '../../hooks/usePoll';
 import type { Content } from './drafts';
+import { type Path, pathText } from './text/syntax';
 
 /** What protocols are checked against: a type or a registered cell, and a channel unless that is empty. */
 export const checkTarget = new Store<{ cell?: string; cell_id?: string; channel: string }>({
@@ -28,6 +29,12 @@ export interface Check {
 export const isInText = ({ source }: Finding) => source === 'the protocol';
 export const isWithin = (path: string, outer: string) =>
   path === outer || /^[.[]/.test(path.startsWith(outer) ? path.slice(outer.length) : '');
+
+/** Of this step itself, and not of those inside it. */
+export function isOfStep({ path }: Finding, step: Path): boolean {
+  const own = pathText(step);
+  return isWithin(path, own) && !/^\.(steps|then|else)\[/i.test(path.slice(own.length));
+}
 
 /** The daemon's opinion of the text, once typing pauses. */
 export function useCheck({ text, attachments }: Content): Check {

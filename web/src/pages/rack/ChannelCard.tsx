@@ -3,11 +3,12 @@ import type { Channel, Status } from '../../../contract/rack';
 import { request } from '../../api/client';
 import { SourceTag, STATE_LOOKS, StateBadge } from '../../components/Badge';
 import { LinkButton } from '../../components/Button';
-import { ChannelWarnings, StepLine, WaitingNote } from '../../components/ChannelActivity';
+import { ChannelWarnings, WaitingNote } from '../../components/ChannelNotes';
 import { ProgressBar } from '../../components/ProgressBar';
-import { Readings } from '../../components/Readings';
-import { sentence, utcDay, utcMinute } from '../../format';
+import { Readout } from '../../components/Readout';
+import { duration, sentence, stepText, utcDay, utcMinute } from '../../format';
 import { usePoll } from '../../hooks/usePoll';
+import { staleAge_s } from '../../hooks/useRack';
 import { href, runHref } from '../../hooks/useRoute';
 import { VoltageTrend } from './VoltageTrend';
 import { cellName, runName, shownState, timeLeft } from './wording';
@@ -25,6 +26,33 @@ export function StartLink({ channel: { name, state }, small }: { channel: Channe
     <LinkButton small={small} icon="play" needs="operator" href={href('new', null, { channel: name })}>
       Start a run<span class="visually-hidden"> on {name}</span>
     </LinkButton>
+  );
+}
+
+/** A channel's latest sample, greyed and dated once it is old. */
+function Readings({ channel, status }: Props) {
+  const age_s = staleAge_s(channel, status);
+  return (
+    <div class={age_s === null ? undefined : 'stale'}>
+      <dl class="readings">
+        <Readout label="Voltage" value={channel.sample?.voltage_v} decimals={3} unit="V" />
+        <Readout label="Current" value={channel.sample?.current_a} decimals={3} unit="A" />
+        <Readout label="Temperature" value={channel.sample?.temperature_c} decimals={1} unit="°C" />
+        <Readout label="SOC" value={channel.soc_pct} unit="%" />
+      </dl>
+      {age_s !== null && <p class="muted small">Last sample {duration(age_s)} ago</p>}
+    </div>
+  );
+}
+
+/** Where the channel's run is in its protocol. */
+function StepLine({ channel: { step } }: { channel: Channel }) {
+  if (!step) return null;
+  return (
+    <div class="step">
+      <p>{stepText(step)}</p>
+      <p class="muted small">Cycle {step.cycle} · step {step.number}, for {duration(step.duration_s)}</p>
+    </div>
   );
 }
 
@@ -94,7 +122,7 @@ export function ChannelCard({ channel, status, detailed }: Props & { detailed: b
         </span>
         <StateBadge state={state} />
       </header>
-      {(run_id !== null || channel.sample) && <Readings channel={channel} status={status} withSoc />}
+      {(run_id !== null || channel.sample) && <Readings channel={channel} status={status} />}
       {fault && <p class="note tone-alarm">{sentence(fault.message)}</p>}
       {run_id === null ? (
         <div class="vacant">

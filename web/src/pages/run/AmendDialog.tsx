@@ -5,7 +5,7 @@ import { TextField } from '../../components/Field';
 import { ErrorNotice, Loading } from '../../components/Notice';
 import { toast } from '../../components/Toast';
 import { usePoll } from '../../hooks/usePoll';
-import { latestProtocol } from './ProtocolPanel';
+import { latestProtocol } from './run';
 
 const LINE_LENGTH = 90;
 

@@ -2,7 +2,7 @@ import type { Reading } from '../../../contract/common';
 import type { SignalSeries } from '../../../contract/results';
 import type { Run } from '../../../contract/runs';
 import { Card } from '../../components/Panel';
-import { Readout } from '../../components/Readings';
+import { Readout } from '../../components/Readout';
 import { fixed, withUnit } from '../../format';
 import { useRack } from '../../hooks/useRack';
 import { runTime } from '../../plots/timeAxis';

@@ -2,7 +2,7 @@ import { useState } from 'preact/hooks';
 import type { Position } from '../../../contract/runs';
 import { Icon } from '../../components/Icon';
 import { count, fixed } from '../../format';
-import { type Block, blocksOf, statementOf } from './statements';
+import { type Block, blocksUnder, statementOf } from './statements';
 
 /** Of a longer list, only so many steps around the present one are shown. */
 const MOST_STEPS = 100;
@@ -80,7 +80,7 @@ function OutlineBlock({ block: { path, heading, steps }, context }: { block: Blo
 
 /** A protocol's steps, with the present one and the pass of each loop around it. */
 export function Outline(context: Context) {
-  const blocks = blocksOf(context.protocol, '', { steps: undefined, on_end: 'At the end', on_fault: 'At a fault' });
+  const blocks = blocksUnder(context.protocol, '', { steps: undefined, on_end: 'At the end', on_fault: 'At a fault' });
   return (
     <>
       {blocks.map((block) => (

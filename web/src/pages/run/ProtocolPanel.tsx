@@ -1,16 +1,10 @@
 import { useCallback, useEffect, useRef } from 'preact/hooks';
 import type { Position, Run } from '../../../contract/runs';
-import { request } from '../../api/client';
 import { ErrorNotice, Loading, Notice } from '../../components/Notice';
 import { Panel } from '../../components/Panel';
 import { type Polled, usePoll } from '../../hooks/usePoll';
 import { Outline } from './Outline';
-import { isOver } from './run';
-
-export async function latestProtocol(id: number): Promise<unknown> {
-  const [latest] = await request('GET /runs/{id}/protocols', { id, query: { order: 'desc', limit: 1 } });
-  return JSON.parse(latest?.protocol_text ?? '{}');
-}
+import { isOver, latestProtocol } from './run';
 
 /** Mounted afresh for each version of the protocol. */
 function ProtocolAt({ run, position }: { run: Run; position: Position }) {

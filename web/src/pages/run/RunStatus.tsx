@@ -1,9 +1,9 @@
 import type { ComponentChildren } from 'preact';
 import type { Channel, Status } from '../../../contract/rack';
 import type { Run } from '../../../contract/runs';
-import { ChannelWarnings, WaitingNote } from '../../components/ChannelActivity';
+import { ChannelWarnings, WaitingNote } from '../../components/ChannelNotes';
 import { ProgressBar } from '../../components/ProgressBar';
-import { Readout } from '../../components/Readings';
+import { Readout } from '../../components/Readout';
 import { count, duration, sentence, stepText, utc, utcMinute } from '../../format';
 import { staleAge_s, useRack } from '../../hooks/useRack';
 import { timeLeft } from '../rack/wording';

@@ -60,7 +60,8 @@ function inWords(value: unknown): string {
         .join(', ');
 }
 
-export function blocksOf(object: unknown, path: string, headings: Record<string, string | undefined>): Block[] {
+/** The lists of steps under the keys of `headings`, in that order. */
+export function blocksUnder(object: unknown, path: string, headings: Record<string, string | undefined>): Block[] {
   return Object.entries(headings).flatMap(([key, heading]) => {
     const found = member(object, key, path);
     return found && Array.isArray(found.value) ? [{ path: found.path, heading, steps: found.value }] : [];
@@ -74,7 +75,7 @@ function subroutine(protocol: unknown, name: string): Block[] {
   if (!found) return [];
   return Array.isArray(found.value)
     ? [{ path: found.path, steps: found.value }]
-    : blocksOf(found.value, found.path, { steps: undefined });
+    : blocksUnder(found.value, found.path, { steps: undefined });
 }
 
 export function statementOf(step: unknown, path: string, protocol: unknown): Statement {
@@ -92,7 +93,7 @@ export function statementOf(step: unknown, path: string, protocol: unknown): Sta
     blocks:
       keyword === 'call'
         ? subroutine(protocol, subject)
-        : blocksOf(step, path, { steps: undefined, then: undefined, else: 'Otherwise' }),
+        : blocksUnder(step, path, { steps: undefined, then: undefined, else: 'Otherwise' }),
     values: Array.isArray(values) ? values.map(inWords) : [],
   };
 }

@@ -9,7 +9,8 @@ import { sentence } from '../../format';
 import { useAction } from '../../hooks/useAction';
 import { useRack } from '../../hooks/useRack';
 import { useIdentity } from '../../hooks/useSession';
-import { differs, NewPasswordFields, NO_PASSWORD, RolesCard } from './fields';
+import { differs, NewPasswordFields, NO_PASSWORD } from './NewPasswordFields';
+import { RolesCard } from './roles';
 
 function PasswordForm({ name }: { name: string }) {
   const [current, setCurrent] = useState('');

@@ -10,8 +10,9 @@ import { Field, NumberField, TextField } from '../../components/Field';
 import { Empty, Notice } from '../../components/Notice';
 import { Panel } from '../../components/Panel';
 import { Pager, Table } from '../../components/Table';
+import { utcMinute, utcOrNever } from '../../format';
 import { usePaged } from '../../hooks/usePaged';
-import { minute, RoleField, RolesCard } from './fields';
+import { RoleField, RolesCard } from './roles';
 
 const loadTokens = (query: Paging, signal: AbortSignal) => request('GET /tokens', { query, signal });
 
@@ -98,12 +99,12 @@ function TokenRow({ token, onRevoke }: { token: Token; onRevoke: () => void }) {
       </th>
       <td>{token.role}</td>
       <td class="muted wide-only">
-        {minute(token.created_utc_s)} by {token.created_by}
+        {utcMinute(token.created_utc_s)} by {token.created_by}
       </td>
       <td class="muted">
-        {minute(token.expires_utc_s)} {expired && <Badge tone="warning">expired</Badge>}
+        {utcOrNever(token.expires_utc_s)} {expired && <Badge tone="warning">expired</Badge>}
       </td>
-      <td class="muted wide-only">{minute(token.last_used_utc_s)}</td>
+      <td class="muted wide-only">{utcOrNever(token.last_used_utc_s)}</td>
       <td>
         <div class="actions">
           <Button small onClick={onRevoke}>

@@ -10,9 +10,11 @@ import { Empty } from '../../components/Notice';
 import { Panel } from '../../components/Panel';
 import { Pager, Table } from '../../components/Table';
 import { toast } from '../../components/Toast';
+import { utcMinute, utcOrNever } from '../../format';
 import { usePaged } from '../../hooks/usePaged';
 import { useIdentity } from '../../hooks/useSession';
-import { differs, minute, NewPasswordFields, NO_PASSWORD, RoleField, RolesCard } from './fields';
+import { differs, NewPasswordFields, NO_PASSWORD } from './NewPasswordFields';
+import { RoleField, RolesCard } from './roles';
 
 const loadUsers = (query: Paging, signal: AbortSignal) => request('GET /users', { query, signal });
 
@@ -128,8 +130,8 @@ export function UsersTab() {
                         {user.name}
                       </th>
                       <td>{user.role}</td>
-                      <td class="muted nowrap wide-only">{minute(user.created_utc_s)}</td>
-                      <td class="muted nowrap wide-only">{minute(user.last_sign_in_utc_s)}</td>
+                      <td class="muted nowrap wide-only">{utcMinute(user.created_utc_s)}</td>
+                      <td class="muted nowrap wide-only">{utcOrNever(user.last_sign_in_utc_s)}</td>
                       <td>
                         <div class="actions">
                           {user.name === me?.name ? (

@@ -1,6 +1,6 @@
 import type { Outlook, Remaining } from '../../../../contract/health';
 import { Empty } from '../../../components/Notice';
-import { Readout } from '../../../components/Readings';
+import { Readout } from '../../../components/Readout';
 import { fixed, sentence, significant } from '../../../format';
 import { interval } from '../shared';
 

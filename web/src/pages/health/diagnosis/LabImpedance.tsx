@@ -6,7 +6,7 @@ import { Button } from '../../../components/Button';
 import { SelectField } from '../../../components/Field';
 import { Empty, ErrorNotice, Loading } from '../../../components/Notice';
 import { Panel } from '../../../components/Panel';
-import { Readout } from '../../../components/Readings';
+import { Readout } from '../../../components/Readout';
 import { withUnit } from '../../../format';
 import { usePoll } from '../../../hooks/usePoll';
 import { checkpointName } from '../Checkpoints';

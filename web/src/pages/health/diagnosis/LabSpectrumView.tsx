@@ -1,6 +1,6 @@
 import type { ComponentChildren } from 'preact';
 import type { Fitted, LabSpectrum } from '../../../../contract/diagnosis';
-import { Readout } from '../../../components/Readings';
+import { Readout } from '../../../components/Readout';
 import { sentence, significant } from '../../../format';
 import { times } from '../shared';
 import { type Drawn, SpectrumPlots } from './SpectrumPlots';

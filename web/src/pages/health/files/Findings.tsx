@@ -5,7 +5,7 @@ import type { FileAnalysis, Finding } from '../../../../contract/files';
 import type { Prediction } from '../../../../contract/models';
 import { SelectField } from '../../../components/Field';
 import { Card } from '../../../components/Panel';
-import { Readout } from '../../../components/Readings';
+import { Readout } from '../../../components/Readout';
 import { withUnit } from '../../../format';
 import { type Trace, XYPlot } from '../../../plots/XYPlot';
 import { AGE_AXES, SOH_AXIS } from '../capacity/fade';

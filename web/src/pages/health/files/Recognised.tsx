@@ -4,7 +4,7 @@ import { request } from '../../../api/client';
 import { Button } from '../../../components/Button';
 import { ErrorNotice } from '../../../components/Notice';
 import { Card } from '../../../components/Panel';
-import { Readout } from '../../../components/Readings';
+import { Readout } from '../../../components/Readout';
 import { duration, significant } from '../../../format';
 import { useAction } from '../../../hooks/useAction';
 import { XYPlot } from '../../../plots/XYPlot';

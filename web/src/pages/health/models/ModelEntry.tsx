@@ -5,7 +5,7 @@ import { Badge } from '../../../components/Badge';
 import { LinkButton } from '../../../components/Button';
 import { ConfirmButton } from '../../../components/ConfirmButton';
 import { ErrorNotice, Notice } from '../../../components/Notice';
-import { Readout } from '../../../components/Readings';
+import { Readout } from '../../../components/Readout';
 import { count, fixed, significant, utc } from '../../../format';
 import { useAction } from '../../../hooks/useAction';
 import { href } from '../../../hooks/useRoute';

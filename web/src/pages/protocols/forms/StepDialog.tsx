@@ -5,8 +5,8 @@ import type { Content } from '../drafts';
 import { blocksOf } from '../text/blocks';
 import { insert, replace, setMember } from '../text/edits';
 import { hasCommentedEnds } from '../text/plainStep';
-import { parse, type Path, pathText } from '../text/syntax';
-import { type Finding, isWithin } from '../useCheck';
+import { parse, type Path } from '../text/syntax';
+import { isOfStep } from '../useCheck';
 import { EditDialog } from './EditDialog';
 import { MemberFields } from './MemberFields';
 import { PlainStepFields } from './PlainStepFields';
@@ -16,12 +16,6 @@ export interface StepEdit {
   path: Path;
   /** What the step at `path` is to become. Without it, a new step is put there. */
   source?: string;
-}
-
-/** Of this step itself, and not of those inside it. */
-export function isOfStep({ path }: Finding, step: Path): boolean {
-  const own = pathText(step);
-  return isWithin(path, own) && !/^\.(steps|then|else)\[/i.test(path.slice(own.length));
 }
 
 /** The step of another kind. One that holds steps passes them on. */

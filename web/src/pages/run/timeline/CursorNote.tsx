@@ -33,23 +33,10 @@ function marksNear({ gaps, checkpoints, events }: Marks, time_s: number, reach_s
 
 /** Says in words what is at the cursor: the time, the step, and the marks within a few pixels. */
 export function CursorNote({ marks, time_s, pixel_s }: { marks: Marks; time_s: number; pixel_s: number }) {
-  const anchor =
-    marks.clock[
-      Math.max(
-        indexAt(
-          marks.clock.map((entry) => entry.time_s),
-          time_s,
-        ),
-        0,
-      )
-    ];
-  const step =
-    marks.steps[
-      indexAt(
-        marks.steps.map(({ start_s }) => start_s),
-        time_s,
-      )
-    ];
+  const anchors_s = marks.clock.map((entry) => entry.time_s);
+  const starts_s = marks.steps.map(({ start_s }) => start_s);
+  const anchor = marks.clock[Math.max(indexAt(anchors_s, time_s), 0)];
+  const step = marks.steps[indexAt(starts_s, time_s)];
   return (
     <div class="cursor-note" role="tooltip">
       <p>
