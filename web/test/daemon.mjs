@@ -111,12 +111,12 @@ export async function startServe(rack = 'examples/racks/sim.json') {
   return new Daemon(folder, ['serve', '--rack', file]).start();
 }
 
-/** `cellbench serve` on the emulators of a rack's instruments. `cause('psu:hang')` gives one a fault. */
-export async function startEmulated(rack) {
+/** `cellbench serve` on `cellbench emulate` of a rack, with its `flags`. `cause('psu:hang')` gives a device a fault. */
+export async function startEmulated(rack, flags = []) {
   const folder = await newFolder();
   const [given, emulated] = [join(folder, 'rack.json'), join(folder, 'emulated.json')];
   await writeFile(given, JSON.stringify(rack));
-  const emulator = spawn(binary, ['emulate', '--rack', given, '--out', emulated], { stdio: ['pipe', 'pipe', 'ignore'] });
+  const emulator = spawn(binary, ['emulate', '--rack', given, '--out', emulated, ...flags], { stdio: ['pipe', 'pipe', 'ignore'] });
   const daemon = new Daemon(folder, ['serve', '--rack', emulated]);
   try {
     await once(createInterface(emulator.stdout), 'line', { signal: AbortSignal.timeout(PATIENCE_MS) });

@@ -9,6 +9,7 @@ import {
   DAEMON_AWAY,
   eventually,
   LONG_REST,
+  projectFile,
   region,
   showsState,
   startEmulated,
@@ -162,5 +163,43 @@ suite(
       await region(page, 'Devices').getByText('answers', { exact: true }).waitFor();
       await card(page, 'ch1').getByText('Last sample').waitFor({ state: 'detached' });
     });
+  },
+);
+
+const PACK = {
+  devices: {
+    ...ONE_SUPPLY.devices,
+    bms: {
+      driver: 'can-bms',
+      address: 'can0',
+      preset: 'foxbms',
+      cell_count: 8,
+      dbc: projectFile('tests/drivers/can/fox.dbc'),
+    },
+  },
+  channels: { ch1: { cycler: 'psu', bms: 'bms' } },
+};
+
+suite(
+  'a pack under a BMS',
+  () => startEmulated(PACK, ['--cell', 'ncr18650b-8s']),
+  ({ scenario, open }) => {
+    scenario(
+      "shows each cell's live voltage, and the recorded one once the plots are held",
+      {},
+      async (page, daemon) => {
+        const { id } = await daemon.api('/runs', { channel: 'ch1', cell: 'ncr18650b-8s', protocol: LONG_REST });
+        await open(page, `#/runs/${id}`);
+        const cells = region(page, 'Cell voltages');
+        await cells.getByText('Now', { exact: true }).waitFor();
+        await cells.getByText('8 of 8 cells').waitFor();
+        const { signals } = await daemon.api('/channels/ch1');
+        for (let cell = 1; cell <= 8; ++cell) {
+          await button(cells, `Cell ${cell}: ${signals[`bms.cell_${cell}_v`].toFixed(3)} V`).waitFor();
+        }
+        await button(page, 'Hold').click();
+        await cells.getByText(/^At run time/).waitFor();
+      },
+    );
   },
 );
