@@ -37,13 +37,18 @@ function published(node) {
 }
 
 function parametersOf(path, { query, idempotent }) {
-  const parameters = [...path.matchAll(/\{(\w+)\}/g)].map(([, name]) => (
-    { name, in: 'path', required: true, schema: { type: 'string' } }));
+  const parameters = [...path.matchAll(/\{(\w+)\}/g)].map(([, name]) => ({
+    name,
+    in: 'path',
+    required: true,
+    schema: { type: 'string' },
+  }));
   const { properties = {}, required = [] } = query ? resolved(query) : {};
   for (const [name, { description, ...schema }] of Object.entries(properties)) {
     parameters.push({ name, in: 'query', description, required: required.includes(name), schema: published(schema) });
   }
-  if (idempotent) parameters.push({ name: 'Idempotency-Key', in: 'header', schema: { type: 'string', maxLength: 200 } });
+  if (idempotent)
+    parameters.push({ name: 'Idempotency-Key', in: 'header', schema: { type: 'string', maxLength: 200 } });
   return parameters;
 }
 
@@ -60,7 +65,8 @@ for (const [route, entry] of Object.entries(routes)) {
   const shape = resolved(entry).properties;
   if (!entry.description) throw new Error(`${route} needs a doc comment`);
   const [summary, ...more] = entry.description.replaceAll('\n', ' ').split(/(?<=\.) /);
-  const body = shape.upload ? { 'application/octet-stream': {} }
+  const body = shape.upload
+    ? { 'application/octet-stream': {} }
     : shape.body && { 'application/json': { schema: published(shape.body) } };
   (paths[path] ??= {})[method.toLowerCase()] = {
     operationId: route.toLowerCase().replace(/\W+/g, '_').replace(/_$/, ''),

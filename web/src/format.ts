@@ -37,7 +37,8 @@ export function duration(time_s: Reading): string {
 export function clockTime(time_s: number): string {
   const time_ms = Math.round(time_s * 1000);
   const minutes = Math.floor(time_ms / 60_000);
-  return `${Math.floor(minutes / 60)}:${twoDigits(minutes % 60)}:${((time_ms % 60_000) / 1000).toFixed(3).padStart(6, '0')}`;
+  const seconds = ((time_ms % 60_000) / 1000).toFixed(3).padStart(6, '0');
+  return `${Math.floor(minutes / 60)}:${twoDigits(minutes % 60)}:${seconds}`;
 }
 
 export function utc(utc_s: number): string {

@@ -38,7 +38,14 @@ class Daemon {
   /** After `stop`, it comes back at the same address. */
   async start() {
     const webRoot = process.env.CELLBENCH_WEB_ROOT;
-    const args = [...this.args, '--listen', this.host, '--data', this.dataDir, ...(webRoot ? ['--web-root', webRoot] : [])];
+    const args = [
+      ...this.args,
+      '--listen',
+      this.host,
+      '--data',
+      this.dataDir,
+      ...(webRoot ? ['--web-root', webRoot] : []),
+    ];
     const child = (this.#child = spawn(binary, args, { stdio: ['ignore', 'pipe', 'pipe'] }));
     const timer = setTimeout(() => child.kill('SIGKILL'), STARTING_MS).unref();
     let log = '';
@@ -116,7 +123,9 @@ export async function startEmulated(rack, flags = []) {
   const folder = await newFolder();
   const [given, emulated] = [join(folder, 'rack.json'), join(folder, 'emulated.json')];
   await writeFile(given, JSON.stringify(rack));
-  const emulator = spawn(binary, ['emulate', '--rack', given, '--out', emulated, ...flags], { stdio: ['pipe', 'pipe', 'ignore'] });
+  const emulator = spawn(binary, ['emulate', '--rack', given, '--out', emulated, ...flags], {
+    stdio: ['pipe', 'pipe', 'ignore'],
+  });
   const daemon = new Daemon(folder, ['serve', '--rack', emulated]);
   try {
     await once(createInterface(emulator.stdout), 'line', { signal: AbortSignal.timeout(PATIENCE_MS) });
@@ -141,7 +150,11 @@ async function demoSeed() {
   const demo = await new Daemon(await newFolder(), ['demo', '--speed', '1']).start();
   try {
     for (const { id, cycles } of await demo.api('/runs')) {
-      await eventually(`the estimates of run ${id}`, async () => (await demo.api(`/runs/${id}/health`)).now?.cycle >= cycles - 2, STARTING_MS);
+      await eventually(
+        `the estimates of run ${id}`,
+        async () => (await demo.api(`/runs/${id}/health`)).now?.cycle >= cycles - 2,
+        STARTING_MS,
+      );
     }
     await demo.stop();
     if (!given) await rm(dirname(seed), { recursive: true, force: true });

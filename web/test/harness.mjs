@@ -63,12 +63,17 @@ export function signIn(context, { origin }, data) {
   return context.request.post(`${origin}/api/v1/login`, { data, headers: { Origin: origin }, failOnStatusCode: true });
 }
 
-const nextFrames = (page) => page.evaluate('new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))');
+const nextFrames = (page) =>
+  page.evaluate('new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))');
 
 /** Checks the page as it stands in light, in dark and on a phone, with a screenshot of each. */
 export async function checkLooks(page, name) {
   const viewport = page.viewportSize();
-  for (const [look, colorScheme, size] of [['dark', 'dark', DESKTOP], ['phone', 'light', PHONE], ['light', 'light', DESKTOP]]) {
+  for (const [look, colorScheme, size] of [
+    ['dark', 'dark', DESKTOP],
+    ['phone', 'light', PHONE],
+    ['light', 'light', DESKTOP],
+  ]) {
     await page.emulateMedia({ colorScheme });
     await page.setViewportSize(size);
     await page.locator(`html[data-theme=${colorScheme}]`).waitFor({ state: 'attached' });
@@ -84,7 +89,8 @@ export async function checkLooks(page, name) {
  * Describes tests that share one daemon, from `startDaemon`, and one browser. `define` is given:
  * - `scenario(name, options, steps)`, which runs `steps(page, daemon)` in a fresh browser profile and fails on any
  *   console error that does not match `options.expected`. The page is signed in with a token of `options.role`
- *   (the admin's by default), unless `signedIn` is false, and open at `options.at`, unless that is null. Other options go to Playwright's context.
+ *   (the admin's by default), unless `signedIn` is false, and open at `options.at`, unless that is null.
+ *   Other options go to Playwright's context.
  * - `open(page, '#/runs/1')`.
  */
 export function suite(title, startDaemon, define) {
@@ -100,28 +106,30 @@ export function suite(title, startDaemon, define) {
     });
 
     const open = (page, hash) => page.goto(`${daemon.origin}/${hash}`);
-    const scenario = (name, { signedIn = true, role = 'admin', at = '#/', expected, ...options }, steps) => it(name, async () => {
-      const context = await browser.newContext({ viewport: DESKTOP, ...options });
-      context.setDefaultTimeout(PATIENCE_MS);
-      const errors = [];
-      context.on('weberror', (failure) => errors.push(String(failure.error())));
-      context.on('console', (message) => {
-        if (message.type() === 'error' && !expected?.test(message.text())) errors.push(`${message.text()} (${message.location().url})`);
+    const scenario = (name, { signedIn = true, role = 'admin', at = '#/', expected, ...options }, steps) =>
+      it(name, async () => {
+        const context = await browser.newContext({ viewport: DESKTOP, ...options });
+        context.setDefaultTimeout(PATIENCE_MS);
+        const errors = [];
+        context.on('weberror', (failure) => errors.push(String(failure.error())));
+        context.on('console', (message) => {
+          if (message.type() === 'error' && !expected?.test(message.text()))
+            errors.push(`${message.text()} (${message.location().url})`);
+        });
+        const page = await context.newPage();
+        try {
+          if (signedIn) await signIn(context, daemon, { token: await daemon.tokenOf(role) });
+          if (at !== null) await open(page, at);
+          await steps(page, daemon);
+        } catch (error) {
+          await screenshot(page, `failed-${name.replace(/\W+/g, '-')}`);
+          if (errors.length > 0) console.error(errors.join('\n'));
+          throw error;
+        } finally {
+          await context.close();
+        }
+        assert.deepEqual(errors, []);
       });
-      const page = await context.newPage();
-      try {
-        if (signedIn) await signIn(context, daemon, { token: await daemon.tokenOf(role) });
-        if (at !== null) await open(page, at);
-        await steps(page, daemon);
-      } catch (error) {
-        await screenshot(page, `failed-${name.replace(/\W+/g, '-')}`);
-        if (errors.length > 0) console.error(errors.join('\n'));
-        throw error;
-      } finally {
-        await context.close();
-      }
-      assert.deepEqual(errors, []);
-    });
     define({ scenario, open });
   });
 }

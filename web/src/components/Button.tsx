@@ -19,7 +19,17 @@ export interface ButtonProps {
   children?: ComponentChildren;
 }
 
-export function Button({ kind, small, icon, needs = 'viewer', disabled, busy, submit, children, ...rest }: ButtonProps) {
+export function Button({
+  kind,
+  small,
+  icon,
+  needs = 'viewer',
+  disabled,
+  busy,
+  submit,
+  children,
+  ...rest
+}: ButtonProps) {
   const allowed = useCan(needs);
   return (
     <button
@@ -27,7 +37,7 @@ export function Button({ kind, small, icon, needs = 'viewer', disabled, busy, su
       type={submit ? 'submit' : 'button'}
       class={[kind, small && 'small', rest.class].filter(Boolean).join(' ')}
       disabled={!allowed || disabled || busy}
-      title={allowed ? rest.title ?? rest['aria-label'] : `This needs the ${needs} role.`}
+      title={allowed ? (rest.title ?? rest['aria-label']) : `This needs the ${needs} role.`}
     >
       {busy ? <span class="spinner" /> : icon && <Icon name={icon} />}
       {children}

@@ -26,18 +26,39 @@ interface Wiring {
 }
 
 /** A label, a unit, a hint and an error around any control, which must take the attributes that it is given. */
-export function Field({ label, hideLabel, unit, hint, error, children }: FieldProps & { children: (wiring: Wiring) => ComponentChildren }) {
+export function Field({
+  label,
+  hideLabel,
+  unit,
+  hint,
+  error,
+  children,
+}: FieldProps & { children: (wiring: Wiring) => ComponentChildren }) {
   const id = useId();
   const described = [unit && `${id}-unit`, error && `${id}-error`, hint ? `${id}-hint` : ''].filter(Boolean).join(' ');
   return (
     <div class="field">
-      <label for={id} class={hideLabel ? 'visually-hidden' : undefined}>{label}</label>
+      <label for={id} class={hideLabel ? 'visually-hidden' : undefined}>
+        {label}
+      </label>
       <div class="control">
         {children({ id, 'aria-describedby': described, 'aria-invalid': Boolean(error) })}
-        {unit && <span id={`${id}-unit`} class="unit">{unit}</span>}
+        {unit && (
+          <span id={`${id}-unit`} class="unit">
+            {unit}
+          </span>
+        )}
       </div>
-      {error && <p id={`${id}-error`} class="alarm-text">{error}</p>}
-      {hint && <p id={`${id}-hint`} class="muted">{hint}</p>}
+      {error && (
+        <p id={`${id}-error`} class="alarm-text">
+          {error}
+        </p>
+      )}
+      {hint && (
+        <p id={`${id}-hint`} class="muted">
+          {hint}
+        </p>
+      )}
     </div>
   );
 }
@@ -56,9 +77,13 @@ export function TextField({ label, hideLabel, unit, hint, error, onChange, type 
   const onInput = (event: { currentTarget: { value: string } }) => onChange(event.currentTarget.value);
   return (
     <Field {...{ label, hideLabel, unit, hint, error }}>
-      {(wiring) => rows
-        ? <textarea {...wiring} {...rest} rows={rows} onInput={onInput} />
-        : <input autocomplete="off" {...wiring} {...rest} type={type as 'text'} onInput={onInput} />}
+      {(wiring) =>
+        rows ? (
+          <textarea {...wiring} {...rest} rows={rows} onInput={onInput} />
+        ) : (
+          <input autocomplete="off" {...wiring} {...rest} type={type as 'text'} onInput={onInput} />
+        )
+      }
     </Field>
   );
 }
@@ -83,7 +108,14 @@ export function NumberField({ label, hideLabel, unit, hint, error, value, onChan
   return (
     <Field {...{ label, hideLabel, unit, hint, error }}>
       {(wiring) => (
-        <input {...wiring} {...rest} type="number" step={step ?? 'any'} value={numberIn(typed) === value ? typed : value ?? ''} onInput={onInput} />
+        <input
+          {...wiring}
+          {...rest}
+          type="number"
+          step={step ?? 'any'}
+          value={numberIn(typed) === value ? typed : (value ?? '')}
+          onInput={onInput}
+        />
       )}
     </Field>
   );
@@ -103,17 +135,31 @@ export function SelectField<Value extends string | number>(props: SelectProps<Va
     <Field {...{ label, hideLabel, unit, hint, error }}>
       {(wiring) => (
         <select {...wiring} {...rest} onChange={choose}>
-          {options.map((option) => <option key={option.value} value={option.value} disabled={option.disabled}>{option.label}</option>)}
+          {options.map((option) => (
+            <option key={option.value} value={option.value} disabled={option.disabled}>
+              {option.label}
+            </option>
+          ))}
         </select>
       )}
     </Field>
   );
 }
 
-export function Checkbox(props: { label: ComponentChildren; checked: boolean; onChange: (checked: boolean) => void; disabled?: boolean }) {
+export function Checkbox(props: {
+  label: ComponentChildren;
+  checked: boolean;
+  onChange: (checked: boolean) => void;
+  disabled?: boolean;
+}) {
   return (
     <label class="check">
-      <input type="checkbox" checked={props.checked} disabled={props.disabled} onChange={(event) => props.onChange(event.currentTarget.checked)} />
+      <input
+        type="checkbox"
+        checked={props.checked}
+        disabled={props.disabled}
+        onChange={(event) => props.onChange(event.currentTarget.checked)}
+      />
       <span>{props.label}</span>
     </label>
   );

@@ -30,9 +30,20 @@ export function FilePicker({ label, hint, accept, file, disabled, onPick }: Prop
   };
   return (
     <label class={`file-picker ${over ? 'over' : ''}`} onDragOver={drag} onDragLeave={drag} onDrop={drag}>
-      <input class="visually-hidden" type="file" aria-label={label} accept={accept} disabled={disabled} onChange={choose} />
-      <strong><Icon name="upload" /> {file?.name ?? label}</strong>
-      <span class="muted small">{file ? 'Choose or drop another file to replace it.' : `Choose a file or drop it here. ${hint ?? ''}`}</span>
+      <input
+        class="visually-hidden"
+        type="file"
+        aria-label={label}
+        accept={accept}
+        disabled={disabled}
+        onChange={choose}
+      />
+      <strong>
+        <Icon name="upload" /> {file?.name ?? label}
+      </strong>
+      <span class="muted small">
+        {file ? 'Choose or drop another file to replace it.' : `Choose a file or drop it here. ${hint ?? ''}`}
+      </span>
     </label>
   );
 }

@@ -14,11 +14,25 @@ interface Props<Value> {
 }
 
 /** `children` is the chosen tab's content. The arrow keys, Home and End move between tabs. */
-export function Tabs<Value extends string>({ label, options, value, onChange, children }: Props<Value> & { children: ComponentChildren }) {
+export function Tabs<Value extends string>({
+  label,
+  options,
+  value,
+  onChange,
+  children,
+}: Props<Value> & { children: ComponentChildren }) {
   const id = useId();
-  const chosen = Math.max(0, options.findIndex((option) => option.value === value));
+  const chosen = Math.max(
+    0,
+    options.findIndex((option) => option.value === value),
+  );
   const move = (event: KeyboardEvent) => {
-    const targets: Partial<Record<string, number>> = { ArrowLeft: chosen - 1, ArrowRight: chosen + 1, Home: 0, End: -1 };
+    const targets: Partial<Record<string, number>> = {
+      ArrowLeft: chosen - 1,
+      ArrowRight: chosen + 1,
+      Home: 0,
+      End: -1,
+    };
     const target = targets[event.key];
     if (target === undefined) return;
     event.preventDefault();
@@ -44,7 +58,9 @@ export function Tabs<Value extends string>({ label, options, value, onChange, ch
           </button>
         ))}
       </div>
-      <div id={id} class="stack" role="tabpanel" aria-labelledby={`${id}-${chosen}`}>{children}</div>
+      <div id={id} class="stack" role="tabpanel" aria-labelledby={`${id}-${chosen}`}>
+        {children}
+      </div>
     </div>
   );
 }

@@ -41,17 +41,27 @@ export function XYPlot(props: Props) {
       setPointed(left < 0 ? undefined : nearestPoint(plot, now().traces, left, top));
     };
     // uPlot draws the axes. The traces are drawn apart, since they need not share their x values or have them in order.
-    const plot = new uPlot({
-      ...size(),
-      legend: { show: false },
-      padding: [MARGINS_PX.top, MARGINS_PX.right, 0, 0],
-      scales: { x: { time: false, distr: now().x.log ? 3 : 1, range: () => ranges.x }, y: { distr: now().y.log ? 3 : 1, range: () => ranges.y } },
-      axes: [axisOf(now().x, { size: MARGINS_PX.xTicks, space: 64 }), axisOf(now().y, { size: MARGINS_PX.yTicks, space: now().equalAxes ? 64 : 32 })],
-      series: [{}, { paths: () => null, points: { show: false } }],
-      cursor: { ...POINTING_CURSOR, x: false, points: { show: false } },
-      plugins: now().equalAxes ? [] : [dragZoom((from, to) => setZoom([from, to]))],
-      hooks: { draw: [(drawn) => drawTraces(drawn, now().traces, now().guides ?? [])], setCursor: [point] },
-    }, [ranges.x, ranges.y], element);
+    const plot = new uPlot(
+      {
+        ...size(),
+        legend: { show: false },
+        padding: [MARGINS_PX.top, MARGINS_PX.right, 0, 0],
+        scales: {
+          x: { time: false, distr: now().x.log ? 3 : 1, range: () => ranges.x },
+          y: { distr: now().y.log ? 3 : 1, range: () => ranges.y },
+        },
+        axes: [
+          axisOf(now().x, { size: MARGINS_PX.xTicks, space: 64 }),
+          axisOf(now().y, { size: MARGINS_PX.yTicks, space: now().equalAxes ? 64 : 32 }),
+        ],
+        series: [{}, { paths: () => null, points: { show: false } }],
+        cursor: { ...POINTING_CURSOR, x: false, points: { show: false } },
+        plugins: now().equalAxes ? [] : [dragZoom((from, to) => setZoom([from, to]))],
+        hooks: { draw: [(drawn) => drawTraces(drawn, now().traces, now().guides ?? [])], setCursor: [point] },
+      },
+      [ranges.x, ranges.y],
+      element,
+    );
     redraw.current = () => {
       plot.setSize(size());
       ranges = rangesOf(plot, now(), latest.current.zoom);
@@ -69,21 +79,50 @@ export function XYPlot(props: Props) {
 
   useEffect(() => redraw.current?.(), [frame, traces, guides, zoom, x.min, x.max, y.min, y.max]);
 
-  const valueOf = (given: PlotAxis, value: number | null | undefined) => (given.unit ? `${significant(value, 5)} ${given.unit}` : `${given.label} ${significant(value, 5)}`);
+  const valueOf = (given: PlotAxis, value: number | null | undefined) =>
+    given.unit ? `${significant(value, 5)} ${given.unit}` : `${given.label} ${significant(value, 5)}`;
   return (
     <div class="xy-plot">
-      <div class="plot" ref={box} role="img" aria-label={`${label}: ${titleOf(y)} against ${titleOf(x)}`} style={{ minHeight: `${height_px}px` }} />
+      <div
+        class="plot"
+        ref={box}
+        role="img"
+        aria-label={`${label}: ${titleOf(y)} against ${titleOf(x)}`}
+        style={{ minHeight: `${height_px}px` }}
+      />
       {pointed && (
         <>
-          <span class="pointed-dot" style={{ left: `${pointed.left_px + MARGINS_PX.yTicks + MARGINS_PX.label}px`, top: `${pointed.top_px + MARGINS_PX.top}px` }} />
+          <span
+            class="pointed-dot"
+            style={{
+              left: `${pointed.left_px + MARGINS_PX.yTicks + MARGINS_PX.label}px`,
+              top: `${pointed.top_px + MARGINS_PX.top}px`,
+            }}
+          />
           <p class="pointed">
             <strong>{pointed.trace.label}</strong>{' '}
-            {[valueOf(x, pointed.trace.x[pointed.index]), valueOf(y, pointed.trace.y[pointed.index]), pointed.trace.describe?.(pointed.index)].filter(Boolean).join(' · ')}
+            {[
+              valueOf(x, pointed.trace.x[pointed.index]),
+              valueOf(y, pointed.trace.y[pointed.index]),
+              pointed.trace.describe?.(pointed.index),
+            ]
+              .filter(Boolean)
+              .join(' · ')}
           </p>
         </>
       )}
-      {zoom && <Button small onClick={() => setZoom(null)}>Show all</Button>}
-      {legend && <Legend entries={traces.flatMap((trace, index) => (trace.unlisted ? [] : [{ label: trace.label, ...lookOf(trace, index) }]))} />}
+      {zoom && (
+        <Button small onClick={() => setZoom(null)}>
+          Show all
+        </Button>
+      )}
+      {legend && (
+        <Legend
+          entries={traces.flatMap((trace, index) =>
+            trace.unlisted ? [] : [{ label: trace.label, ...lookOf(trace, index) }],
+          )}
+        />
+      )}
     </div>
   );
 }

@@ -31,7 +31,10 @@ export interface Guide {
   colour?: string;
 }
 
-export const lookOf = (trace: Trace, index: number) => ({ colour: trace.colour ?? seriesColour(index), mark: trace.mark ?? 'line' });
+export const lookOf = (trace: Trace, index: number) => ({
+  colour: trace.colour ?? seriesColour(index),
+  mark: trace.mark ?? 'line',
+});
 
 const DASHES_PX = { line: [], dashed: [6, 4], dotted: [2, 3], point: [], ring: [] };
 
@@ -41,7 +44,10 @@ type Point = [x: number, y: number];
 function stretches(plot: uPlot, x: Values, columns: Values[]): Point[][][] {
   const found: Point[][][] = [[]];
   x.forEach((at, index) => {
-    const points = columns.map((y): Point => [plot.valToPos(at ?? NaN, 'x', true), plot.valToPos(y[index] ?? NaN, 'y', true)]);
+    const points = columns.map((y): Point => [
+      plot.valToPos(at ?? NaN, 'x', true),
+      plot.valToPos(y[index] ?? NaN, 'y', true),
+    ]);
     if (points.every(([left, top]) => Number.isFinite(left + top))) found.at(-1)?.push(points);
     else if (found.at(-1)?.length) found.push([]);
   });
@@ -61,8 +67,15 @@ function drawInterval(plot: uPlot, { x, low, high }: Trace, { colour, mark }: Re
   ctx.strokeStyle = token(colour);
   ctx.lineWidth = devicePixelRatio;
   for (const pairs of stretches(plot, x, [low, high])) {
-    if (mark === 'point' || mark === 'ring' || pairs.length === 1) for (const pair of pairs) ctx.stroke(pathThrough(pair));
-    else ctx.fill(pathThrough([...pairs.flatMap((pair) => pair.slice(0, 1)), ...pairs.flatMap((pair) => pair.slice(1)).reverse()]));
+    if (mark === 'point' || mark === 'ring' || pairs.length === 1)
+      for (const pair of pairs) ctx.stroke(pathThrough(pair));
+    else
+      ctx.fill(
+        pathThrough([
+          ...pairs.flatMap((pair) => pair.slice(0, 1)),
+          ...pairs.flatMap((pair) => pair.slice(1)).reverse(),
+        ]),
+      );
   }
 }
 
@@ -89,13 +102,28 @@ function drawTrace(plot: uPlot, { x, y }: Trace, { colour, mark }: ReturnType<ty
 }
 
 function drawGuide(plot: uPlot, { x, y = 0, label, colour = 'muted' }: Guide) {
-  const { ctx, bbox: { left, top, width, height } } = plot;
+  const {
+    ctx,
+    bbox: { left, top, width, height },
+  } = plot;
   const gap = 4 * devicePixelRatio;
   const at = x === undefined ? plot.valToPos(y, 'y', true) : plot.valToPos(x, 'x', true);
   ctx.strokeStyle = ctx.fillStyle = token(colour);
   ctx.lineWidth = devicePixelRatio;
   ctx.setLineDash([gap, gap]);
-  ctx.stroke(pathThrough(x === undefined ? [[left, at], [left + width, at]] : [[at, top], [at, top + height]]));
+  ctx.stroke(
+    pathThrough(
+      x === undefined
+        ? [
+            [left, at],
+            [left + width, at],
+          ]
+        : [
+            [at, top],
+            [at, top + height],
+          ],
+    ),
+  );
   ctx.font = `${12 * devicePixelRatio}px ${token('font')}`;
   ctx.textBaseline = x === undefined ? 'bottom' : 'top';
   ctx.textAlign = x !== undefined && at > left + width / 2 ? 'right' : 'left';
@@ -109,7 +137,8 @@ export function drawTraces(plot: uPlot, traces: readonly Trace[], guides: readon
   ctx.beginPath();
   ctx.rect(bbox.left, bbox.top, bbox.width, bbox.height);
   ctx.clip();
-  for (const draw of [drawInterval, drawTrace]) traces.forEach((trace, index) => draw(plot, trace, lookOf(trace, index)));
+  for (const draw of [drawInterval, drawTrace])
+    traces.forEach((trace, index) => draw(plot, trace, lookOf(trace, index)));
   for (const guide of guides) drawGuide(plot, guide);
   ctx.restore();
 }

@@ -63,7 +63,8 @@ export function SaveDialog({ draft, newest, check, onSaved, onRefused, onClose }
           <Notice tone="warning">
             {newest.archived
               ? 'This protocol has been archived.'
-              : `${newest.author} saved version ${newest.version} at ${utc(newest.saved_utc_s)} UTC, while you were editing.`}{' '}
+              : `${newest.author} saved version ${newest.version} at ${utc(newest.saved_utc_s)} UTC, ` +
+                'while you were editing.'}{' '}
             Below is how your text differs from it.
           </Notice>
           <SelectField

@@ -89,6 +89,7 @@ function Recipients({ alerts, onChange }: { alerts: Alerts; onChange: () => void
   const [typed, setTyped] = useState<string>();
   const { busy, error, perform } = useAction(onChange);
   const text = typed ?? alerts.recipients.join('\n');
+  const standing = alerts.recipients_from_rack ? 'come from the rack file' : "replace the rack file's";
   const save = (recipients: string[] | null) =>
     perform(async () => {
       setTyped((await request('PUT /alerts/recipients', { body: { recipients } })).recipients.join('\n'));
@@ -103,7 +104,7 @@ function Recipients({ alerts, onChange }: { alerts: Alerts; onChange: () => void
       <form class="form" onSubmit={submit}>
         <TextField
           label="Recipients"
-          hint={`One address on each line. These ${alerts.recipients_from_rack ? 'come from the rack file' : "replace the rack file's"}.`}
+          hint={`One address on each line. These ${standing}.`}
           rows={5}
           required
           value={text}

@@ -50,7 +50,8 @@ export function FadePlot({ fade, age, only: wanted, onSingleOut }: Props) {
       <Lead>
         {names.length === 0
           ? 'Dots are measured capacities. No estimator has given a figure yet; their table says why.'
-          : 'Dots are measured capacities, and lines are estimates made without measuring: a good line runs into the next dot. ' +
+          : 'Dots are measured capacities, and lines are estimates made without measuring: ' +
+            'a good line runs into the next dot. ' +
             `The band is the 90 % interval of ${only && only !== FUSED ? only : 'the fused estimate'}.`}
         {names.length > 0 && !only && ' Single out an estimator to see all of its interval.'}
         {thinned && ' Long lines are thinned, and keep their peaks and dips.'}

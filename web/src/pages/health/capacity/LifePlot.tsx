@@ -33,8 +33,10 @@ export function LifePlot({ outlook, fade }: { outlook: Outlook; fade: Fade }) {
       <Lead>
         {value === 0
           ? `The cell has reached ${threshold} capacity, which counts as its end of life.`
-          : `At this protocol's pace, the cell reaches ${threshold} capacity near cycle ${fixed(now.cycle + value, 0)} ` +
-            `(90 % interval: ${interval(now.cycle + low, now.cycle + high, 0)}). A sudden fade that has not begun cannot be foreseen.`}
+          : `At this protocol's pace, the cell reaches ${threshold} capacity ` +
+            `near cycle ${fixed(now.cycle + value, 0)} ` +
+            `(90 % interval: ${interval(now.cycle + low, now.cycle + high, 0)}). ` +
+            'A sudden fade that has not begun cannot be foreseen.'}
       </Lead>
       <div class="health-plot">
         <XYPlot

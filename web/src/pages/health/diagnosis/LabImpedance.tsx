@@ -104,7 +104,9 @@ export function LabImpedance({ id }: { id: number }) {
     .map((value) => ({ value, label: value === UNKNOWN_LEVEL ? 'Unknown SOC' : `${value} % SOC` }));
   const options = alike.map(({ number, cycle, temperature_c }) => ({
     value: number,
-    label: `${checkpointName(number)}, cycle ${cycle}${temperature_c === null ? '' : `, ${withUnit(temperature_c, 0, '°C')}`}`,
+    label:
+      `${checkpointName(number)}, cycle ${cycle}` +
+      (temperature_c === null ? '' : `, ${withUnit(temperature_c, 0, '°C')}`),
   }));
   const tools = (
     <>

@@ -30,7 +30,9 @@ export function OnlineWindows({ windows, earlier }: Props) {
   if (!shown) return null;
   const options = windows.map(({ soc_pct, start_s }, value) => ({
     value,
-    label: `${soc_pct === null ? '' : `${withUnit(soc_pct, 0, '% SOC')}, `}${duration(start_s - (windows[0]?.start_s ?? 0))} in`,
+    label:
+      (soc_pct === null ? '' : `${withUnit(soc_pct, 0, '% SOC')}, `) +
+      `${duration(start_s - (windows[0]?.start_s ?? 0))} in`,
   }));
   const facts = [
     `${duration(Math.round(shown.end_s - shown.start_s))} of load`,

@@ -163,9 +163,9 @@ export function AnalyseFile({ model: wanted }: { model: string }) {
             <Empty title={file ? 'The file could not be analysed' : 'Analyse a recording from any tester'}>
               {file
                 ? 'The message under the file says why. Nothing was stored.'
-                : 'Choose a time series or an impedance spectrum: a CSV, or an export from Arbin, BaSyTec, BioLogic, Digatron, ' +
-                  'Gamry, Maccor, Neware or ZPlot. You will see what was recognised, and what each estimator makes of it. ' +
-                  'Nothing is stored.'}
+                : 'Choose a time series or an impedance spectrum: a CSV, or an export from Arbin, BaSyTec, ' +
+                  'BioLogic, Digatron, Gamry, Maccor, Neware or ZPlot. You will see what was recognised, and what ' +
+                  'each estimator makes of it. Nothing is stored.'}
             </Empty>
           )}
         </div>

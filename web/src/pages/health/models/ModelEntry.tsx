@@ -40,7 +40,8 @@ function Accuracy({ held_out }: { held_out: HeldOut | undefined }) {
       <p class="muted small">
         {left_out === 'cells'
           ? 'It was trained again without one cell at a time, and tested on that cell.'
-          : "It was trained again on the first half of this cell's life, and tested on the second. That says little about another cell."}{' '}
+          : "It was trained again on the first half of this cell's life, and tested on the second. " +
+            'That says little about another cell.'}{' '}
         1 pt is 1 % of the rated capacity.
       </p>
     </>

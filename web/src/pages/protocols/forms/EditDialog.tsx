@@ -19,7 +19,7 @@ interface Props {
   children: ComponentChildren;
 }
 
-/** A form for one part of a protocol, with that part's problems as it is filled in. They do not keep it from closing. */
+/** A form for one part of a protocol, with its problems as it is filled in. They do not keep it from closing. */
 export function EditDialog(props: Props) {
   const { title, submitLabel = 'Apply', content, changed, blocked, concerns, onApply, onClose, children } = props;
   const check = useCheck({ ...content, text: changed ?? content.text });
