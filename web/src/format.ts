@@ -1,4 +1,4 @@
-import type { Reading } from './api/types';
+import type { Reading } from '../contract/common';
 
 export const UNKNOWN = '–';
 
@@ -37,12 +37,17 @@ export function duration(time_s: Reading): string {
 export function clockTime(time_s: number): string {
   const time_ms = Math.round(time_s * 1000);
   const minutes = Math.floor(time_ms / 60_000);
-  return `${Math.floor(minutes / 60)}:${twoDigits(minutes % 60)}:${((time_ms % 60_000) / 1000).toFixed(3).padStart(6, '0')}`;
+  const seconds = ((time_ms % 60_000) / 1000).toFixed(3).padStart(6, '0');
+  return `${Math.floor(minutes / 60)}:${twoDigits(minutes % 60)}:${seconds}`;
 }
 
 export function utc(utc_s: number): string {
   return new Date(utc_s * 1000).toISOString().slice(0, 19).replace('T', ' ');
 }
+
+export const utcMinute = (utc_s: number) => utc(utc_s).slice(0, 16);
+export const utcDay = (utc_s: number) => utc(utc_s).slice(0, 10);
+export const utcOrNever = (utc_s: Reading) => (utc_s === null ? 'never' : utcMinute(utc_s));
 
 export function count(amount: number, noun: string): string {
   return `${amount.toLocaleString('en')} ${noun}${amount === 1 ? '' : 's'}`;
@@ -52,3 +57,10 @@ export function count(amount: number, noun: string): string {
 export function sentence(text: string): string {
   return /^[a-z]+\d/.test(text) ? text : text.charAt(0).toUpperCase() + text.slice(1);
 }
+
+/** Such as "Voltage (V)". */
+export const titleOf = ({ label, unit }: { label: string; unit: string }) => (unit ? `${label} (${unit})` : label);
+
+export const runTitle = ({ id, name }: { id: number; name: string }) => name || `Run ${id}`;
+
+export const stepText = ({ text, type }: { text: string; type: string }) => text || sentence(type);

@@ -1,5 +1,5 @@
+import type { Identity } from '../../contract/session';
 import { request, sessionGate } from '../api/client';
-import type { Identity } from '../api/types';
 import { Store, useStore } from './store';
 
 interface SessionState {
@@ -8,7 +8,7 @@ interface SessionState {
   identity: Identity | null;
 }
 
-export type Credentials = { token: string } | { name: string; password: string };
+type Credentials = { token: string } | { name: string; password: string };
 
 export const session = new Store<SessionState>({ state: 'opening', identity: null });
 

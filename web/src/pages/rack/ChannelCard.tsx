@@ -1,13 +1,14 @@
 import { useCallback } from 'preact/hooks';
+import type { Channel, Status } from '../../../contract/rack';
 import { request } from '../../api/client';
-import type { Channel, Status } from '../../api/types';
 import { SourceTag, STATE_LOOKS, StateBadge } from '../../components/Badge';
 import { LinkButton } from '../../components/Button';
-import { ChannelWarnings, StepLine, WaitingNote } from '../../components/ChannelActivity';
+import { ChannelWarnings, WaitingNote } from '../../components/ChannelNotes';
 import { ProgressBar } from '../../components/ProgressBar';
-import { Readings } from '../../components/Readings';
-import { sentence, utc } from '../../format';
+import { Readout } from '../../components/Readout';
+import { duration, sentence, stepText, utcDay, utcMinute } from '../../format';
 import { usePoll } from '../../hooks/usePoll';
+import { staleAge_s } from '../../hooks/useRack';
 import { href, runHref } from '../../hooks/useRoute';
 import { VoltageTrend } from './VoltageTrend';
 import { cellName, runName, shownState, timeLeft } from './wording';
@@ -28,9 +29,36 @@ export function StartLink({ channel: { name, state }, small }: { channel: Channe
   );
 }
 
+/** A channel's latest sample, greyed and dated once it is old. */
+function Readings({ channel, status }: Props) {
+  const age_s = staleAge_s(channel, status);
+  return (
+    <div class={age_s === null ? undefined : 'stale'}>
+      <dl class="readings">
+        <Readout label="Voltage" value={channel.sample?.voltage_v} decimals={3} unit="V" />
+        <Readout label="Current" value={channel.sample?.current_a} decimals={3} unit="A" />
+        <Readout label="Temperature" value={channel.sample?.temperature_c} decimals={1} unit="°C" />
+        <Readout label="SOC" value={channel.soc_pct} unit="%" />
+      </dl>
+      {age_s !== null && <p class="muted small">Last sample {duration(age_s)} ago</p>}
+    </div>
+  );
+}
+
+/** Where the channel's run is in its protocol. */
+function StepLine({ channel: { step } }: { channel: Channel }) {
+  if (!step) return null;
+  return (
+    <div class="step">
+      <p>{stepText(step)}</p>
+      <p class="muted small">Cycle {step.cycle} · step {step.number}, for {duration(step.duration_s)}</p>
+    </div>
+  );
+}
+
 /** An end that is days away is not known to the minute. */
 function roughly(end_s: number, { utc_s }: Status): string {
-  return end_s - utc_s > 2 * 86_400 ? utc(end_s).slice(0, 10) : `${utc(end_s).slice(0, 16)} UTC`;
+  return end_s - utc_s > 2 * 86_400 ? utcDay(end_s) : `${utcMinute(end_s)} UTC`;
 }
 
 function Progress({ channel, status }: Props) {
@@ -94,7 +122,7 @@ export function ChannelCard({ channel, status, detailed }: Props & { detailed: b
         </span>
         <StateBadge state={state} />
       </header>
-      {(run_id !== null || channel.sample) && <Readings channel={channel} status={status} withSoc />}
+      {(run_id !== null || channel.sample) && <Readings channel={channel} status={status} />}
       {fault && <p class="note tone-alarm">{sentence(fault.message)}</p>}
       {run_id === null ? (
         <div class="vacant">

@@ -1,5 +1,5 @@
-import { useCallback, useEffect, useRef, useState } from 'preact/hooks';
-import type { BenchEvent } from '../../../contract/common';
+import { useCallback, useState } from 'preact/hooks';
+import type { BenchEvent, Paging } from '../../../contract/common';
 import type { Run } from '../../../contract/runs';
 import { request } from '../../api/client';
 import { Badge } from '../../components/Badge';
@@ -12,6 +12,7 @@ import { Segmented } from '../../components/Tabs';
 import { sentence, utc } from '../../format';
 import { useAction } from '../../hooks/useAction';
 import { useCan } from '../../hooks/useCan';
+import { useOnChange } from '../../hooks/useOnChange';
 import { usePaged } from '../../hooks/usePaged';
 import { SLOW_PERIOD_MS } from '../../hooks/usePoll';
 import { runTime } from '../../plots/timeAxis';
@@ -100,19 +101,13 @@ export function RunLog({ revision, ...props }: Props) {
   const [filter, setFilter] = useState<(typeof FILTERS)[number]>(FILTERS[0]);
   const events = usePaged(
     useCallback(
-      (paging: { after?: number; limit: number }) =>
+      (paging: Paging) =>
         request('GET /runs/{id}/events', { id: run.id, query: { ...paging, order: 'desc', show: filter.value } }),
       [run.id, filter],
     ),
     { keyOf: (event) => event.id, period_ms: isOver(run) ? undefined : SLOW_PERIOD_MS },
   );
-  const { refresh } = events;
-  const news = `${revision} ${run.state}`;
-  const seen = useRef(news);
-  useEffect(() => {
-    if (seen.current !== news) refresh();
-    seen.current = news;
-  }, [news, refresh]);
+  useOnChange(`${revision} ${run.state}`, events.refresh);
   const mayNote = useCan('operator');
 
   const options = FILTERS.map((value) => ({ value, label: value.label }));

@@ -1,10 +1,11 @@
 import { useCallback } from 'preact/hooks';
+import type { Paging } from '../../../contract/common';
 import type { Run } from '../../../contract/runs';
 import { request } from '../../api/client';
 import { Empty } from '../../components/Notice';
 import { Panel } from '../../components/Panel';
 import { Pager, Table } from '../../components/Table';
-import { duration, fixed, sentence } from '../../format';
+import { duration, fixed, stepText } from '../../format';
 import { usePaged } from '../../hooks/usePaged';
 import { SLOW_PERIOD_MS } from '../../hooks/usePoll';
 import { runTime } from '../../plots/timeAxis';
@@ -14,7 +15,7 @@ import { ShowInPlots } from './ShowInPlots';
 export function StepTable({ run }: { run: Run }) {
   const steps = usePaged(
     useCallback(
-      (paging: { after?: number; limit: number }) =>
+      (paging: Paging) =>
         request('GET /runs/{id}/steps', { id: run.id, query: { ...paging, order: 'desc' } }),
       [run.id],
     ),
@@ -49,7 +50,7 @@ export function StepTable({ run }: { run: Run }) {
                     <td class="number">{step.cycle}</td>
                     <td class="prose">
                       <ShowInPlots from_s={step.start_s} to_s={step.end_s}>
-                        {step.text || sentence(step.type) || 'Step'}
+                        {stepText(step) || 'Step'}
                       </ShowInPlots>
                       {step.checkpoint !== null && (
                         <>

@@ -6,7 +6,7 @@ import { Button } from '../../../components/Button';
 import { SelectField } from '../../../components/Field';
 import { Empty, ErrorNotice, Loading } from '../../../components/Notice';
 import { Panel } from '../../../components/Panel';
-import { Readout } from '../../../components/Readings';
+import { Readout } from '../../../components/Readout';
 import { withUnit } from '../../../format';
 import { usePoll } from '../../../hooks/usePoll';
 import { checkpointName } from '../Checkpoints';
@@ -104,7 +104,9 @@ export function LabImpedance({ id }: { id: number }) {
     .map((value) => ({ value, label: value === UNKNOWN_LEVEL ? 'Unknown SOC' : `${value} % SOC` }));
   const options = alike.map(({ number, cycle, temperature_c }) => ({
     value: number,
-    label: `${checkpointName(number)}, cycle ${cycle}${temperature_c === null ? '' : `, ${withUnit(temperature_c, 0, '°C')}`}`,
+    label:
+      `${checkpointName(number)}, cycle ${cycle}` +
+      (temperature_c === null ? '' : `, ${withUnit(temperature_c, 0, '°C')}`),
   }));
   const tools = (
     <>

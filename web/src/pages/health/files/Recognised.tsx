@@ -4,10 +4,11 @@ import { request } from '../../../api/client';
 import { Button } from '../../../components/Button';
 import { ErrorNotice } from '../../../components/Notice';
 import { Card } from '../../../components/Panel';
-import { Readout } from '../../../components/Readings';
+import { Readout } from '../../../components/Readout';
 import { duration, significant } from '../../../format';
 import { useAction } from '../../../hooks/useAction';
 import { XYPlot } from '../../../plots/XYPlot';
+import { saveFile } from '../../../saveFile';
 import type { Analysed } from './AnalyseFile';
 import { ImportDialog } from './ImportDialog';
 import { readingQuery } from './ReadingOptions';
@@ -48,18 +49,12 @@ function Preview({ preview }: { preview: SeriesAnalysis['preview'] }) {
   );
 }
 
-function save(content: Blob, name: string) {
-  const link = Object.assign(document.createElement('a'), { href: URL.createObjectURL(content), download: name });
-  link.click();
-  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
-}
-
 export function Recognised({ file, reading, analysis: { file: found, series } }: Analysed) {
   const [importing, setImporting] = useState(false);
   const { busy, error, perform } = useAction();
   const convert = () =>
     perform(async () => {
-      save(
+      saveFile(
         await request('POST /files/convert', { file, query: readingQuery(file, reading) }),
         `${file.name.replace(/(\.\w+)?(\.gz)?$/, '')}.bdf.csv`,
       );

@@ -1,16 +1,5 @@
-import type { Channel } from '../api/types';
-import { duration, sentence } from '../format';
-
-/** Where the channel's run is in its protocol. */
-export function StepLine({ channel: { step } }: { channel: Channel }) {
-  if (!step) return null;
-  return (
-    <div class="step">
-      <p>{step.text || sentence(step.type)}</p>
-      <p class="muted small">Cycle {step.cycle} · step {step.number}, for {duration(step.duration_s)}</p>
-    </div>
-  );
-}
+import type { Channel } from '../../contract/rack';
+import { sentence } from '../format';
 
 export function WaitingNote({ waitingFor }: { waitingFor: string }) {
   return waitingFor ? <p class="note tone-info">Waiting for {waitingFor}</p> : null;
