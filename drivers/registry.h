@@ -2,23 +2,14 @@
 
 #include <memory>
 
-#include "core/clock.h"
 #include "core/document.h"
 #include "drivers/device.h"
+#include "drivers/device_context.h"
 
 namespace cellbench {
 
 class Emulator;
 struct EmulatorContext;
-class SimWorld;
-class WireTrace;
-
-struct DeviceContext {
-  std::string name;
-  const Clock& clock;
-  SimWorld& world;                   ///< Where simulated devices keep their cells and chambers.
-  std::shared_ptr<WireTrace> trace;  ///< Null unless the device's traffic is to be written down.
-};
 
 /// Reads a device's entry in a rack file. It does no I/O on the instrument. Throws InputError.
 using DeviceFactory = std::unique_ptr<Device>(Fields& settings, const DeviceContext& context);

@@ -16,8 +16,6 @@ class Responder {
   virtual std::string answer(std::string_view request) = 0;
   /// What it sends without being asked. Called every few milliseconds.
   virtual std::string unprompted() { return {}; }
-  /// A client has connected over TCP.
-  virtual void on_connect() {}
 };
 
 struct EmulatedPort {

@@ -156,7 +156,6 @@ struct Instrument {
         boost::system::error_code ignored;
         socket.set_option(asio::ip::tcp::no_delay(true), ignored);
         listen_to(port, port.peers.emplace_back(std::make_shared<Peer>(io, socket.release(), true)));
-        port.emulated.responder->on_connect();
       }
       accept(io, port);
     });

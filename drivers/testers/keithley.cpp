@@ -11,6 +11,7 @@
 #include "core/text.h"
 #include "drivers/links/scpi_link.h"
 #include "drivers/links/serial_number.h"
+#include "drivers/registry.h"
 #include "drivers/testers/leg.h"
 
 namespace cellbench {

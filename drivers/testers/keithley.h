@@ -1,6 +1,6 @@
 #pragma once
 
-#include "drivers/registry.h"
+#include "core/document.h"
 
 namespace cellbench {
 
