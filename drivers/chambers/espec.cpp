@@ -80,8 +80,7 @@ class Espec final : public Device, public Chamber {
 
  private:
   std::string exchange(const std::string& line, double pause_s) {
-    stream_.request(prefix_ + line + "\r\n");
-    std::string reply(trim(stream_.receive_until("\r\n")));
+    std::string reply(trim(stream_.ask(prefix_ + line + "\r\n", ending_with("\r\n"))));
     stream_.keep_quiet(pause_s);
     if (!reply.starts_with("NA:")) return reply;
     const std::string reason(trim(reply.substr(3, 80)));

@@ -84,8 +84,7 @@ class SimServ final : public Device, public Chamber {
   Reply exchange(int command, const Arguments& arguments = {"1"}) {
     std::string request = fmt::format("{}{}1", command, kSeparator);
     for (const std::string& argument : arguments) request += kSeparator + argument;
-    stream_.request(request + '\r');
-    const std::string line = stream_.receive_until("\r\n");
+    const std::string line = stream_.ask(request + '\r', ending_with("\r\n"));
     std::optional<Reply> reply = parse_reply(line);
     if (!reply) stream_.garbled(fmt::format("answered {} with {}", command, show_bytes(line.substr(0, 80))));
     return std::move(*reply);

@@ -30,7 +30,7 @@ void SerialMeter::check_frequencies(const SweepRequest& request, const Stream& s
 
 std::optional<std::string> SerialMeter::next_line(Stream& stream, double due_s) const {
   std::optional<std::string> line =
-      clock_.monotonic_s() > due_s ? stream.receive_until("\n") : stream.poll(ending_with("\n"));
+      clock_.monotonic_s() > due_s ? stream.receive(ending_with("\n")) : stream.poll(ending_with("\n"));
   // Nothing more is trimmed: a MethodSCRIPT value may end in a space.
   if (line) line->resize(line->find_last_not_of("\r\n") + 1);
   return line;

@@ -15,6 +15,7 @@ LinkSettings read_link(Fields& fields, const DeviceContext& context, const LinkD
                     .trace = context.trace};
   if (!is_serial_address(address)) {
     link.address = parse_address(address.as_text(), defaults.port, address.place);
+    link.may_be_gateway = defaults.baud > 0;
     if (link.address.port == 0) {
       address.fail("this instrument has no usual TCP port",
                    defaults.baud > 0 ? "Write HOST:PORT, or a serial port such as /dev/ttyUSB0." : "Write HOST:PORT.");

@@ -1,7 +1,9 @@
 #pragma once
 
 #include "core/address.h"
-#include "drivers/registry.h"
+#include "core/document.h"
+#include "drivers/device.h"
+#include "drivers/device_context.h"
 
 namespace cellbench {
 
@@ -18,7 +20,8 @@ struct LinkSettings {
   enum class Parity { none, even, odd };
 
   Address address;
-  std::string serial_path;  ///< Empty for TCP.
+  std::string serial_path;      ///< Empty for TCP.
+  bool may_be_gateway = false;  ///< The TCP address may stand for the instrument's serial port.
   int baud = 9600;
   Parity parity = Parity::none;
   int stop_bits = 1;

@@ -131,8 +131,7 @@ class RtuTransport final : public ModbusLink::Transport {
     const LinkSettings& link = stream_.settings();
     // 3.5 characters of silence part two frames. The one before may have been another device's, on the same line.
     if (link.is_serial()) stream_.keep_quiet(std::max(3.5 * 11 / link.baud, 0.00175));
-    stream_.request(rtu_frame(unit_, encode_request(request)));
-    const std::string frame = stream_.receive(rtu_reply_length);
+    const std::string frame = stream_.ask(rtu_frame(unit_, encode_request(request)), rtu_reply_length);
     std::optional<ModbusReply> reply;
     if (has_valid_crc(frame) && static_cast<uint8_t>(frame[0]) == unit_) {
       reply = decode_reply(request, std::string_view(frame).substr(1, frame.size() - 3));

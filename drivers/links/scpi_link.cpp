@@ -25,15 +25,16 @@ std::optional<double> parse_scpi_number(std::string_view text) {
   return value && std::abs(*value) >= kOverrange ? kUnknown : value;
 }
 
-void ScpiLink::command(const std::string& line) {
+std::string ScpiLink::prepare(const std::string& line) {
   if (line.find_first_of("\r\n") != std::string::npos) refuse("was not sent a command with a line break in it");
   if (ignores_stray_bytes_) stream_.discard_input();
-  stream_.request(line + line_end_);
+  return line + line_end_;
 }
 
+void ScpiLink::command(const std::string& line) { stream_.request(prepare(line)); }
+
 std::string ScpiLink::query(const std::string& line) {
-  command(line);
-  std::string reply(trim(stream_.receive_until(line_end_.substr(line_end_.size() - 1))));
+  std::string reply(trim(stream_.ask(prepare(line), ending_with({line_end_.back()}))));
   if (!std::ranges::all_of(reply, [](char c) { return c >= ' ' && c < 127; })) garbled(line, reply);
   return reply;
 }

@@ -45,6 +45,8 @@ class ScpiLink {
   [[noreturn]] void refuse(const std::string& what) const { stream_.refuse(what); }
 
  private:
+  /// Gives the bytes to send.
+  std::string prepare(const std::string& line);
   [[noreturn]] void garbled(const std::string& line, const std::string& reply);
 
   Stream stream_;

@@ -101,12 +101,16 @@ void Stream::open() {
   }
   connection_ = std::move(connection);
   if (settings_.trace) settings_.trace->note("opened " + name());
-  if (!settings_.is_serial()) return;
+  if (settings_.is_serial()) fall_quiet(std::exchange(reply_may_come_, false) ? settings_.timeout_s : 0);
+}
+
+bool Stream::fall_quiet(double quiet_s) {
   // Bounded, because some instruments talk without being asked.
   const Steady::time_point end = Steady::now() + seconds(kMostTimeoutsToFallQuiet * settings_.timeout_s);
-  const double quiet_s = std::exchange(reply_may_come_, false) ? settings_.timeout_s : 0;
-  while (take_in(quiet_s) && Steady::now() < end) pending_.clear();
-  pending_.clear();
+  for (bool heard = true;; heard = take_in(quiet_s)) {
+    pending_.clear();
+    if (!heard || Steady::now() >= end) return !heard;
+  }
 }
 
 void Stream::close() {
@@ -135,12 +139,25 @@ void Stream::send(std::string_view bytes, bool secret) {
   keep_quiet(settings_.gap_s > 0 ? settings_.gap_s + on_the_wire_s : 0);
 }
 
-void Stream::request(std::string_view bytes, bool secret) {
+void Stream::request(std::string_view bytes) {
   settings_.clock->wait_until(quiet_until_s_);
   if (take_in(0) || !pending_.empty()) {
     garbled("sent " + show_bytes(pending_.substr(0, kLongestShownBytes)) + " without being asked");
   }
-  send(bytes, secret);
+  send(bytes);
+}
+
+std::string Stream::ask(std::string_view bytes, const Framing& framing) {
+  if (may_be_out_of_step_) {
+    // Silence alone proves nothing, since a reply can be later still. But an instrument that has just spoken gives
+    // whatever else it owes within the timeout. Which request this reply belongs to is not known, so it is dropped.
+    request(bytes);
+    receive(framing);
+    if (!fall_quiet(settings_.timeout_s)) garbled("does not stop talking");
+    may_be_out_of_step_ = false;
+  }
+  request(bytes);
+  return receive(framing);
 }
 
 bool Stream::take_in(double longest_wait_s) {
@@ -181,8 +198,6 @@ std::string Stream::receive(const Framing& framing) {
                           : "did not finish the reply " + show_bytes(pending_.substr(0, kLongestShownBytes)));
 }
 
-std::string Stream::receive_until(std::string_view end) { return receive(ending_with(std::string(end))); }
-
 std::optional<std::string> Stream::poll(const Framing& framing) {
   for (;;) {
     if (std::optional<std::string> message = take_message(framing)) return message;
@@ -206,6 +221,9 @@ void Stream::refuse(const std::string& what) const { throw DeviceError(Kind::ref
 void Stream::fail(Kind kind, const std::string& what) {
   const std::string message = name() + " " + what;
   reply_may_come_ = reply_may_come_ || is_open();
+  // A gateway hands a late reply to whichever connection it has by then.
+  const bool outlives_connection = settings_.is_serial() || (settings_.may_be_gateway && kind == Kind::timeout);
+  may_be_out_of_step_ = may_be_out_of_step_ || (is_open() && outlives_connection);
   close();
   if (settings_.trace) settings_.trace->note(message);
   throw DeviceError(kind, message);

@@ -26,12 +26,12 @@ class Stream {
   /// Waits out the gap, then sends. A `secret` is kept out of the wire trace.
   void send(std::string_view bytes, bool secret = false);
   /// The same for a protocol of strict turns: bytes that nobody asked for mean that it is out of step.
-  void request(std::string_view bytes, bool secret = false);
+  void request(std::string_view bytes);
+  /// A request and its reply. The first after a failure may be sent twice, so it must be harmless to repeat.
+  std::string ask(std::string_view bytes, const Framing& framing);
 
   /// One message, within the timeout. Exceptions from `framing` pass through.
   std::string receive(const Framing& framing);
-  /// With its `end`.
-  std::string receive_until(std::string_view end);
   /// One message if all of it is there already. It never waits.
   std::optional<std::string> poll(const Framing& framing);
   void discard_input();
@@ -48,13 +48,16 @@ class Stream {
   [[noreturn]] void fail(DeviceError::Kind kind, const std::string& what);
   /// False if nothing came.
   bool take_in(double longest_wait_s);
+  /// Drops all that comes until nothing has for `quiet_s`. False if it gave up.
+  bool fall_quiet(double quiet_s);
   std::optional<std::string> take_message(const Framing& framing);
 
   LinkSettings settings_;
   std::unique_ptr<Connection> connection_;
   std::string pending_;
   double quiet_until_s_ = -kUnlimited;
-  bool reply_may_come_ = false;
+  bool reply_may_come_ = false;      ///< From a failure until the next `open`.
+  bool may_be_out_of_step_ = false;  ///< From a failure until the instrument has answered and then fallen quiet.
 };
 
 /// Messages that end with `end`.
