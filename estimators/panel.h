@@ -9,9 +9,14 @@ class TrainedModel;
 /// Every estimator on one stream of samples, and their fusion. It names each estimate.
 ///
 /// The fusion hears from the others only between steps, so that how samples are cut into calls changes nothing.
+/// An estimator that throws gives one last estimate, with the reason, and the others go on. It is not started afresh,
+/// because it would take an aged cell for a new one.
 class Panel final : public Estimator {
  public:
+  using Members = std::map<std::string, std::unique_ptr<Estimator>>;
+
   explicit Panel(const EstimatorSetup& setup);
+  Panel(const EstimatorSetup& setup, Members members);
 
   void begin_step(const StepContext& step, Estimates& out) override;
   void observe(std::span<const Sample> samples, Estimates& out) override;
@@ -29,11 +34,16 @@ class Panel final : public Estimator {
 
  private:
   template <class Call>
+  void call_each(Call&& call);
+  template <class Call>
   void ask_each(Estimates& out, Call&& call);
   void fuse(Estimates& out);
 
   EstimatorSetup setup_;
-  std::map<std::string, std::unique_ptr<Estimator>> estimators_;
+  Members estimators_;
+  std::map<std::string, std::string> failed_;  ///< Each with its reason, until an estimate has given that.
+  int64_t cycle_ = 0;
+  double time_s_ = 0;
   std::map<std::string, Estimate> unfused_;
   Fusion fusion_;
 };
