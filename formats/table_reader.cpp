@@ -161,7 +161,11 @@ bool TableReader::next_row() {
     return true;
   }
   if (read_record()) return true;
-  if (doubtful_comma_ && !numbers_.comma_is_decimal()) throw InputError({*doubtful_comma_});
+  if (!doubtful_comma_ || numbers_.comma_is_decimal()) return false;
+  // Semicolons are what spreadsheets write where the comma is the decimal mark.
+  if (separator_ != ';') throw InputError({*doubtful_comma_});
+  doubtful_comma_->cause += ", and is read as a decimal mark";
+  header_.warnings.push_back(*std::exchange(doubtful_comma_, std::nullopt));
   return false;
 }
 
@@ -270,8 +274,8 @@ double TableReader::unusual_number(size_t column) {
   double value = 0;
   const NumberReader::Outcome outcome = numbers_.read(field, value);
   if (outcome == NumberReader::Outcome::doubtful) {
-    // Semicolons are what spreadsheets write where the comma is the decimal mark, and testers group no digits.
-    if (separator_ != ';' && !layout_.is_export && !doubtful_comma_) {
+    // Testers group no digits.
+    if (!layout_.is_export && !doubtful_comma_) {
       doubtful_comma_ = {
           place(column),
           fmt::format("the comma in {} may be a decimal mark or a thousands separator", quoted_excerpt(field)),

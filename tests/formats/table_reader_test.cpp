@@ -76,7 +76,13 @@ TEST_CASE("a number that could mean two things is refused") {
   CHECK_THROWS_WITH(read_table("time_s;current_a\n999;1,5\n1.000;1,5\n"), Says("line 3, time_s") && Says("points"));
   CHECK_THROWS_WITH(read_table("time_s,current_a\n\"1,000\",1.5\n"), Says("commas"));
   CHECK_THROWS_WITH(read_table("time_s;current_a\n1.234,5;1\n"), Says("thousands separators"));
-  CHECK(read_table("time_s;current_a\n0;1,500\n").values[1] == 1.5);
+}
+
+TEST_CASE("between semicolons a comma is the decimal mark, with a warning unless a value proves it") {
+  const Table unproven = read_table("time_s;current_a\n0;1,500\n");
+  CHECK(unproven.values[1] == 1.5);
+  CHECK_THAT(unproven.warnings, Says("line 2, current_a: the comma in \"1,500\"") && Says("read as a decimal mark"));
+  CHECK(read_table("time_s;current_a\n0;1,500\n1;0,500\n").warnings.empty());
 }
 
 TEST_CASE("a value that is not a number is named with its place") {
