@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
-#include "estimators/scoring/scoring.h"
+#include "estimators/signal/interpolation.h"
+#include "estimators/signal/statistics.h"
 
 namespace cellbench {
 namespace {
@@ -19,14 +20,6 @@ constexpr double kEndMeanS = 150;
 constexpr double kUsualLateness = 1.5;
 /// Recovery is over by then, and longer storage adds none.
 constexpr double kMostLateness = 5;
-
-/// Level beyond the ends. `xs` never falls.
-double interpolate(std::span<const double> xs, std::span<const double> ys, double x) {
-  const auto above = static_cast<size_t>(std::lower_bound(xs.begin(), xs.end(), x) - xs.begin());
-  if (above == 0) return ys.front();
-  if (above == xs.size()) return ys[above - 1];
-  return std::lerp(ys[above - 1], ys[above], (x - xs[above - 1]) / (xs[above] - xs[above - 1]));
-}
 
 std::vector<double> running_integral(std::span<const double> xs, std::span<const double> ys, double scale) {
   std::vector<double> sums(xs.size());

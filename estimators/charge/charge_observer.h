@@ -15,8 +15,8 @@ struct ChargeTrace {
   double lateness = 1;
   /// What was left of a window of time when the charge stopped without having tapered out; else zero.
   double unfinished_s = 0;
-  std::vector<double>
-      time_s;  ///< Since the charge began, without rests; strictly rising. It ends when the charge does.
+  /// Since the charge began, without rests; strictly rising. It ends when the charge does.
+  std::vector<double> time_s;
   std::vector<double> voltage_v;
   std::vector<double> c_rate;
   std::vector<double> temperature_c;  ///< Unknown without a sensor.

@@ -73,7 +73,7 @@ struct DwtState {
 };
 CELLBENCH_JSON(DwtState, windows, regimes, last_checkpoint, unjudged_ah, error_squares, judged)
 
-/// Earlier releases kept the cutter's fields and the wavelet transforms side by side.
+/// Reads a saved state that has the cutter's fields and the wavelet transforms side by side.
 void restore_flat_windows(const Json& saved, WindowCutter<WaveletDigest>& cutter) {
   saved.get_to(cutter);
   saved.get_to(cutter.digest);

@@ -1,7 +1,6 @@
 #include "estimators/fusion/fusion.h"
 
 #include "core/json.h"
-#include "estimators/scoring/scoring.h"
 #include "estimators/signal/statistics.h"
 
 namespace cellbench {

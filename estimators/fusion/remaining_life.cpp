@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <vector>
 
-#include "estimators/scoring/scoring.h"
 #include "estimators/signal/statistics.h"
 
 namespace cellbench {

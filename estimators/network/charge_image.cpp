@@ -4,17 +4,10 @@
 #include <cmath>
 #include <stdexcept>
 
+#include "estimators/signal/interpolation.h"
+
 namespace cellbench {
 namespace {
-
-/// Holds the first and last values beyond the ends.
-double value_at(const std::vector<double>& times_s, const std::vector<double>& values, double time_s) {
-  const auto after = static_cast<size_t>(std::upper_bound(times_s.begin(), times_s.end(), time_s) - times_s.begin());
-  if (after == 0) return values.front();
-  if (after == times_s.size()) return values.back();
-  const double part = (time_s - times_s[after - 1]) / (times_s[after] - times_s[after - 1]);
-  return values[after - 1] + part * (values[after] - values[after - 1]);
-}
 
 /// A sensor's gaps hold its last reading, or at the start its first.
 std::vector<double> without_gaps(std::vector<double> values) {
@@ -39,9 +32,9 @@ std::vector<float> charge_image(const ChargeTrace& trace, size_t rows) {
   image.reserve(rows * kImageColumns + ChargeFacts::kCount);
   for (size_t row = 0; row < rows; ++row) {
     const double time_s = span_s * (static_cast<double>(row) + 0.5) / static_cast<double>(rows);
-    for (const double value : {value_at(trace.time_s, trace.voltage_v, time_s),
-                               time_s <= end_s ? value_at(trace.time_s, trace.c_rate, time_s) : 0,
-                               value_at(trace.time_s, temperature_c, time_s), time_s}) {
+    for (const double value : {interpolate(trace.time_s, trace.voltage_v, time_s),
+                               time_s <= end_s ? interpolate(trace.time_s, trace.c_rate, time_s) : 0,
+                               interpolate(trace.time_s, temperature_c, time_s), time_s}) {
       image.push_back(static_cast<float>(value));
     }
   }

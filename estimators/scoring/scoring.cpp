@@ -1,7 +1,8 @@
 #include "estimators/scoring/scoring.h"
 
-#include <numeric>
 #include <set>
+
+#include "estimators/signal/statistics.h"
 
 namespace cellbench {
 namespace {
@@ -33,20 +34,6 @@ ErrorSummary summarise_errors(std::span<const double> predicted, std::span<const
   }
   summary.rmse = std::sqrt(summary.rmse);
   return summary;
-}
-
-double line_at(std::span<const double> xs, std::span<const double> ys, double x) {
-  if (xs.empty()) return kUnknown;
-  const auto count = static_cast<double>(xs.size());
-  const double mean_x = std::accumulate(xs.begin(), xs.end(), 0.0) / count;
-  const double mean_y = std::accumulate(ys.begin(), ys.end(), 0.0) / count;
-  double covariance = 0;
-  double variance = 0;
-  for (size_t i = 0; i < xs.size(); ++i) {
-    covariance += (xs[i] - mean_x) * (ys[i] - mean_y);
-    variance += (xs[i] - mean_x) * (xs[i] - mean_x);
-  }
-  return variance > 0 ? mean_y + covariance / variance * (x - mean_x) : ys.back();
 }
 
 Validation validate(const std::vector<CheckpointRecord>& checkpoints, const Estimates& estimates) {

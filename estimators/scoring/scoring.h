@@ -19,9 +19,6 @@ struct ErrorSummary {
 
 ErrorSummary summarise_errors(std::span<const double> predicted, std::span<const double> measured);
 
-/// The least-squares line through the points, at `x`. Level, through the last point, if all have the same x.
-double line_at(std::span<const double> xs, std::span<const double> ys, double x);
-
 /// One measured capacity, and what each method said before it was measured.
 struct Judgement {
   int64_t checkpoint = 0;

@@ -3,6 +3,7 @@
 #include "estimators/dwt/soh_formula.h"
 #include "estimators/dwt/temperature.h"
 #include "estimators/scoring/scoring.h"
+#include "estimators/signal/statistics.h"
 #include "tests/support/catch.h"
 
 using namespace cellbench;
