@@ -134,7 +134,7 @@ Effects compile_profile(Builder& builder, Fields& fields) {
   const Node& node = fields.node();
   const ProfileRequest request = read_profile_request(builder, fields);
   BuiltProfile built = build_profile(request);
-  for (const std::string& warning : built.warnings) builder.warn(node, built.profile.name + ": " + warning);
+  for (const std::string& warning : built.warnings) builder.warn(node, warning);
 
   Step step{.kind = Step::Kind::profile,
             .direction = built.regeneration_wh > built.traction_wh ? 1 : -1,

@@ -88,6 +88,12 @@ TEST_CASE("demands beyond the instrument are refused") {
   CHECK_THAT(compile(R"({"checkpoint": "eis", "from": "1 kHz"})")->warnings.at(0).cause, Says("left out"));
 }
 
+TEST_CASE("a profile's warning names it once") {
+  const auto program = compile_text(steps(R"({"profile": "us06", "vehicle": "dacia-spring", "scale": 10})"));
+  const std::string& warning = program->warnings.at(0).cause;
+  CHECK(warning.rfind("us06/dacia-spring") == 0);
+}
+
 TEST_CASE("parameters are checked for name, unit and range") {
   const std::string protocol =
       R"({"parameters": {"rate": {"default": "0.5C", "max": "1C"}}, "steps": ["Discharge at {rate} for 1 s"]})";
