@@ -100,6 +100,8 @@ class Builder {
  private:
   /// A step's text for the record, with what is constant in braces worked out.
   std::string with_values(std::string text) const;
+
+  // step_checks.cpp
   void check_signals(const Expression& expression, const Node& node) const;
   void check_step(const Step& step, const Node& node);
   void check_end(const End& end, const Step& step, const Node& node);
