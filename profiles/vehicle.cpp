@@ -23,7 +23,7 @@ Vehicle read_vehicle(const Node& node) {
   vehicle.rated_power_kw = fields.required("rated_power_kw").as_number(0.05, 1e4);
   vehicle.top_speed_kmh = fields.number("top_speed_kmh", kUnknown, 1, 600);
   vehicle.pack_energy_kwh = fields.required("pack_energy_kwh").as_number(0.01, 1e4);
-  vehicle.pack_layout = fields.text("pack_layout");
+  fields.text("pack_layout");  // Only for whoever reads the file.
   if (const Node* given = fields.optional("wltc_class")) {
     Node text = *given;
     if (given->is_number())

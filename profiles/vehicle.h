@@ -23,8 +23,7 @@ struct Vehicle {
   double rated_power_kw = 0;
   double top_speed_kmh = kUnknown;
   double pack_energy_kwh = 0;
-  std::string pack_layout;  ///< Such as "96s46p"; for information.
-  std::string wltc_class;   ///< "1", "2", "3a" or "3b"; empty to choose by top speed.
+  std::string wltc_class;  ///< "1", "2", "3a" or "3b"; empty to choose by top speed.
 
   double drivetrain_efficiency = 1;         ///< Between pack and wheels, the same both ways.
   double max_regeneration_kw = kUnlimited;  ///< Electrical; the friction brakes take the rest.
