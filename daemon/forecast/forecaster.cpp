@@ -1,14 +1,12 @@
 #include "daemon/forecast/forecaster.h"
 
-#include <unistd.h>
-
 #include <algorithm>
 #include <condition_variable>
-#include <future>
 
 #include "daemon/bench/protocol_copy.h"
 #include "daemon/forecast/forecast.h"
 #include "daemon/rack/rack.h"
+#include "daemon/runtime/priority.h"
 #include "daemon/store/store.h"
 
 namespace cellbench {
@@ -24,8 +22,6 @@ constexpr double kLongestAgeS = 60;
 /// Looking at the rack, and keeping its forecasts fresh, each take one part in so many of a core.
 constexpr double kRestFactor = 40;
 constexpr double kFailureCostS = 1;
-/// Below the HTTP workers.
-constexpr int kNiceness = 10;
 /// A run that is still on its channel has not completed.
 constexpr double kMostProgressPct = 99.9;
 
@@ -58,17 +54,6 @@ double processor_time_s() {
   timespec time{};
   clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
   return static_cast<double>(time.tv_sec) + static_cast<double>(time.tv_nsec) / 1e9;
-}
-
-/// On a thread of its own, since one cannot get its priority back. `work` must take no lock that a channel needs.
-template <class Job>
-auto at_low_priority(const Job& work) {
-  return std::async(std::launch::async,
-                    [&] {
-                      [[maybe_unused]] const int niceness = nice(kNiceness);
-                      return work();
-                    })
-      .get();
 }
 
 Basis read_basis(Database& database, int64_t run_id) {
@@ -178,7 +163,7 @@ struct Forecaster::Work {
       return read_run_so_far(database, id);
     });
     const double reading_s = processor_time_s() - before_s;
-    Forecast forecast = at_low_priority([&] {
+    Forecast forecast = at_priority(Priority::low, [&] {
       Forecast made = forecast_run(*run.plan, so_far);
       run.cost_s = reading_s + processor_time_s();
       return made;
@@ -197,7 +182,7 @@ struct Forecaster::Work {
     std::weak_ptr<RunPlan>& shared =
         plans[version.protocol + version.parameters + version.files + version.abilities + cell];
     if (std::shared_ptr<RunPlan> plan = shared.lock()) return plan;
-    std::shared_ptr<RunPlan> plan = at_low_priority([&] {
+    std::shared_ptr<RunPlan> plan = at_priority(Priority::low, [&] {
       const Node protocol = parse_document(version.protocol, "the run's protocol");
       return std::make_shared<RunPlan>(compile_protocol(protocol, environment_of(version, cell)), stopping);
     });

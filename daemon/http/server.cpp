@@ -3,8 +3,6 @@
 // Boost 1.74 uses std::exchange without including it.
 #include <utility>
 
-#include <unistd.h>
-
 #include <boost/asio/post.hpp>
 #include <boost/asio/steady_timer.hpp>
 #include <boost/asio/thread_pool.hpp>
@@ -12,6 +10,7 @@
 #include <thread>
 
 #include "daemon/http/connection.h"
+#include "daemon/runtime/priority.h"
 
 namespace cellbench {
 namespace {
@@ -19,14 +18,6 @@ namespace {
 namespace asio = boost::asio;
 using asio::ip::tcp;
 using boost::system::error_code;
-
-/// Work that a client can ask for at will gives way to control, the store and the estimators.
-constexpr int kYielding = 5;
-
-void yield_by(int niceness) {
-  thread_local const int done = nice(niceness);
-  static_cast<void>(done);
-}
 
 }  // namespace
 
@@ -39,10 +30,10 @@ struct HttpServer::Impl {
   std::thread thread;
   tcp::endpoint endpoint;
 
-  HttpCommons::Workers hire(size_t threads, int niceness) {
-    return [&pool = pools.emplace_back(threads), niceness](std::function<void()> job) {
-      asio::post(pool, [niceness, job = std::move(job)] {
-        yield_by(niceness);
+  HttpCommons::Workers hire(size_t threads, Priority priority) {
+    return [&pool = pools.emplace_back(threads), priority](std::function<void()> job) {
+      asio::post(pool, [priority, job = std::move(job)] {
+        lower_priority_to(priority);
         job();
       });
     };
@@ -79,13 +70,15 @@ HttpServer::~HttpServer() { stop(); }
 void HttpServer::start(Handlers handlers) {
   Impl& server = *impl_;
   server.commons.handlers = std::move(handlers);
-  server.commons.workers = {
-      {HttpLane::emergency, server.hire(2, 0)},        {HttpLane::steering, server.hire(3, 0)},
-      {HttpLane::ordinary, server.hire(4, kYielding)}, {HttpLane::upload, server.hire(1, kYielding)},
-      {HttpLane::password, server.hire(1, kYielding)}, {HttpLane::open, server.hire(2, kYielding)},
-      {HttpLane::dry_run, server.hire(1, kYielding)}};
-  server.commons.download_workers = server.hire(2, kYielding);
-  server.commons.live_workers = server.hire(1, 0);
+  server.commons.workers = {{HttpLane::emergency, server.hire(2, Priority::ordinary)},
+                            {HttpLane::steering, server.hire(3, Priority::ordinary)},
+                            {HttpLane::ordinary, server.hire(4, Priority::yielding)},
+                            {HttpLane::upload, server.hire(1, Priority::yielding)},
+                            {HttpLane::password, server.hire(1, Priority::yielding)},
+                            {HttpLane::open, server.hire(2, Priority::yielding)},
+                            {HttpLane::dry_run, server.hire(1, Priority::yielding)}};
+  server.commons.download_workers = server.hire(2, Priority::yielding);
+  server.commons.live_workers = server.hire(1, Priority::ordinary);
   server.accept();
   server.thread = std::thread([&server] {
     while (!server.io.stopped()) {

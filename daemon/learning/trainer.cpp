@@ -1,15 +1,14 @@
 #include "daemon/learning/trainer.h"
 
 #include <fmt/format.h>
-#include <sched.h>
 
-#include <future>
 #include <utility>
 
 #include "core/json.h"
 #include "core/text.h"
 #include "daemon/learning/held_out.h"
 #include "daemon/learning/run_cells.h"
+#include "daemon/runtime/priority.h"
 #include "daemon/store/models.h"
 #include "daemon/version.h"
 #include "estimators/learned/methods.h"
@@ -61,18 +60,6 @@ ModelRow train(const TrainingJob& job, std::span<const ObservedCell> cells, cons
   });
   row.description = to_text(card);
   return row;
-}
-
-/// Only work that takes no lock which recording needs may run like this.
-template <class Work>
-auto when_idle(Work&& work) {
-  return std::async(std::launch::async,
-                    [&] {
-                      const sched_param none{};
-                      sched_setscheduler(0, SCHED_IDLE, &none);
-                      return work();
-                    })
-      .get();
 }
 
 }  // namespace
@@ -192,7 +179,7 @@ void Trainer::run_job(int64_t job_id, const std::string& request_text) {
                                   [&] { report(0, fmt::format("reading run {}", run_id)); }));
     }
     job.card.created_utc_s = clock_.utc_s();
-    const ModelRow model = when_idle([&] {
+    const ModelRow model = at_priority(Priority::idle, [&] {
       return train(job, cells, [this](double fraction, const std::string& activity) { report(fraction, activity); });
     });
     store_.write([&](Database& database) {
