@@ -9,11 +9,14 @@
 #include <fstream>
 
 #include "core/errors.h"
+#include "core/text.h"
+#include "formats/text_file.h"
 
 namespace cellbench {
 namespace {
 
 constexpr size_t kShortestToken = 16;
+constexpr size_t kMostPasswordFileBytes = 65536;
 
 using Bits256 = std::array<unsigned char, 32>;
 
@@ -77,6 +80,10 @@ std::string read_or_make_token(const std::filesystem::path& path) {
                      "Delete the file to get a new one.");
   }
   return token;
+}
+
+std::string read_password_file(const std::string& path) {
+  return split_fields(read_text_file(path, kMostPasswordFileBytes), '\n').front();
 }
 
 }  // namespace cellbench

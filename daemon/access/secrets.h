@@ -18,4 +18,7 @@ bool password_matches(const std::string& hash, const std::string& password);
 /// Writes a new one, for the owner's eyes only, if there is no such file. Throws InputError.
 std::string read_or_make_token(const std::filesystem::path& path);
 
+/// The first line of a text file, without white space around it. Throws InputError.
+std::string read_password_file(const std::string& path);
+
 }  // namespace cellbench

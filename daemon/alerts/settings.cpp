@@ -39,7 +39,7 @@ void read_mail(const Node& node, AlertSettings& settings) {
   settings.mail_from = mailbox(fields.required("from"));
   settings.mail_to = read_recipients(fields.required("to"));
   settings.mail_user = fields.text("user");
-  settings.mail_password_file = fields.text("password_file");
+  if (const Node* file = fields.optional("password_file")) settings.mail_password_file = file->as_path();
   settings.mail_requires_tls = fields.flag("require_tls", true);
   fields.finish();
 }

@@ -4,10 +4,11 @@
 #include <fmt/chrono.h>
 #include <sodium.h>
 
-#include <fstream>
 #include <memory>
 
+#include "core/errors.h"
 #include "core/text.h"
+#include "daemon/access/secrets.h"
 
 namespace cellbench {
 namespace {
@@ -129,12 +130,14 @@ TransferResult send_mail(const AlertSettings& settings, const std::string& subje
                          double utc_s, const std::atomic<bool>* cancelled) {
   Transfer transfer({settings.mail_server}, "smtp,smtps", cancelled);
   std::string password;
-  if (!settings.mail_password_file.empty() && !std::getline(std::ifstream(settings.mail_password_file), password)) {
-    return {"cannot read " + settings.mail_password_file};
+  try {
+    if (!settings.mail_password_file.empty()) password = read_password_file(settings.mail_password_file);
+  } catch (const InputError& error) {
+    return {error.what()};
   }
   if (!settings.mail_user.empty()) {
     transfer.set(CURLOPT_USERNAME, settings.mail_user.c_str());
-    transfer.set(CURLOPT_PASSWORD, std::string(trim(password)).c_str());
+    transfer.set(CURLOPT_PASSWORD, password.c_str());
   }
   transfer.set(CURLOPT_USE_SSL, static_cast<long>(settings.mail_requires_tls ? CURLUSESSL_ALL : CURLUSESSL_TRY));
   transfer.set(CURLOPT_MAIL_FROM, settings.mail_from.c_str());

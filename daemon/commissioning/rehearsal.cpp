@@ -14,14 +14,15 @@ namespace {
 namespace fs = std::filesystem;
 
 /// The new rack file may lie in another folder than the files that the old one names.
-void anchor_files(Json& value, const fs::path& folder) {
+void anchor_files(Json& value, const fs::path& folder, const std::string& key = {}) {
   if (value.is_structured()) {
-    for (Json& member : value) anchor_files(member, folder);
+    for (const auto& member : value.items()) anchor_files(member.value(), folder, lower(trim(member.key())));
   }
+  if (!value.is_string()) return;
+  const fs::path name = trim(value.get_ref<const std::string&>());
   std::error_code ignored;
-  if (!value.is_string() || fs::path(value.get<std::string>()).extension().empty()) return;
-  const fs::path file = folder / trim(value.get<std::string>());
-  if (fs::is_regular_file(file, ignored)) value = fs::absolute(file).string();
+  if ((name.has_extension() || key.ends_with("_file")) && fs::is_regular_file(folder / name, ignored))
+    value = fs::absolute(folder / name).string();
 }
 
 /// Keys may be in any letter case.
@@ -48,6 +49,7 @@ Rehearsal::Rehearsal(const Node& rack, const Clock& clock, const Options& option
           {port->port, channel.name, channel.chamber.device, static_cast<bool>(channel.multiplexer)});
     }
   }
+  const fs::path folder = fs::path(rack.place.source).parent_path();
   Json document = Json::parse(rack.dump());
   for (const char* key : {"devices", "chambers", "emulated"}) erase_member(document, key);
   document["emulated"] = true;
@@ -55,13 +57,16 @@ Rehearsal::Rehearsal(const Node& rack, const Clock& clock, const Options& option
     const Node& settings = config.devices.at(name);
     Json& entry = document["devices"][name] =
         Json::parse(server_.add(settings, {name, clock, world_, wired, options.can_interface}));
-    anchor_files(entry, fs::path(rack.place.source).parent_path());
+    anchor_files(entry, folder);
     if (driver_of(settings).emulate != nullptr) device_names_.push_back(name);
     if (config.chambers.contains(name))
       document["chambers"][name] = Json::parse(rack.find("chambers")->find(name)->dump());
   }
-  // A rehearsal's heartbeat would hide the death of the real rack.
-  if (const Node* alerts = rack.find("alerts")) erase_member(document[alerts->key], "heartbeat");
+  if (const Node* alerts = rack.find("alerts")) {
+    anchor_files(document[alerts->key], folder);
+    // A rehearsal's heartbeat would hide the death of the real rack.
+    erase_member(document[alerts->key], "heartbeat");
+  }
   // And its messages would pass for the real rack's.
   erase_member(document, "mqtt");
   rack_text_ = to_text(document, 2) + "\n";

@@ -6,7 +6,7 @@
 #include <fstream>
 
 #include "core/clock.h"
-#include "core/text.h"
+#include "daemon/access/secrets.h"
 
 namespace cellbench {
 namespace {
@@ -74,9 +74,7 @@ void MqttLink::set_credentials(const MqttSettings& settings) {
   for (const std::string& file : {settings.password_file, settings.ca_file, settings.cert_file, settings.key_file}) {
     if (!file.empty() && !std::ifstream(file)) throw MqttError("cannot read " + file);
   }
-  std::string line;
-  std::getline(std::ifstream(settings.password_file), line);
-  const std::string password(trim(line));
+  const std::string password = settings.password_file.empty() ? "" : read_password_file(settings.password_file);
   require(mosquitto_username_pw_set(client_.get(), or_null(settings.user), or_null(password)));
   if (!settings.uses_tls) return;
   // Or OpenSSL would ask for a passphrase at the terminal, where nobody is.

@@ -42,10 +42,10 @@ MqttSettings read_mqtt_settings(const Node& node) {
   settings.topic = read_topic(fields.required("topic"));
   if (const Node* version = fields.optional("version")) settings.is_version_5 = version->as_choice({"5", "3.1.1"}) == 0;
   settings.user = fields.text("user");
-  settings.password_file = fields.text("password_file");
-  settings.ca_file = fields.text("ca_file");
-  settings.cert_file = fields.text("cert_file");
-  settings.key_file = fields.text("key_file");
+  if (const Node* file = fields.optional("password_file")) settings.password_file = file->as_path();
+  if (const Node* file = fields.optional("ca_file")) settings.ca_file = file->as_path();
+  if (const Node* file = fields.optional("cert_file")) settings.cert_file = file->as_path();
+  if (const Node* file = fields.optional("key_file")) settings.key_file = file->as_path();
   settings.publishes_samples = fields.flag("samples", true);
   settings.sample_period_s = fields.number("sample_period_s", settings.sample_period_s, 0.1, 86400);
   fields.finish();

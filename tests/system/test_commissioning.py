@@ -62,6 +62,18 @@ def test_self_test_finds_sense_leads_on_another_cell(tmp_path, supply):
     assert not supply.on
 
 
+def test_a_rehearsal_in_another_folder_keeps_the_password_file(tmp_path, emulate):
+    (tmp_path / "lab").mkdir()
+    (tmp_path / "lab/password").write_text("secret")
+    rack = write_json(tmp_path / "lab/rack.json", {
+        "devices": {"psu": {"driver": "ea-psb-scpi", "address": "/dev/ttyACM0"}},
+        "channels": {"ch1": {"cycler": "psu"}},
+        "alerts": {"email": {"server": "smtp://127.0.0.1", "from": "rack@example.org", "to": ["lab@example.org"],
+                             "user": "rack", "password_file": "password"}}})
+    mail = json.loads(emulate(rack).rack.read_text())["alerts"]["email"]
+    assert (mail["password_file"], mail["to"]) == (str(tmp_path / "lab/password"), ["lab@example.org"])
+
+
 def test_self_test_finds_a_reversed_shunt(tmp_path, emulate):
     rack = write_json(tmp_path / "rack.json", {
         "devices": {"psu": {"driver": "ea-psb-scpi", "address": "/dev/ttyACM0"},

@@ -130,6 +130,14 @@ def test_a_latecomer_learns_each_state_and_whether_the_rack_died_or_was_stopped(
     assert broker.retained("rack/status")["reason"] == "stopped"
 
 
+def test_files_are_found_beside_the_rack_and_may_be_saved_by_windows(tmp_path, mosquitto, serve):
+    broker = mosquitto()
+    (tmp_path / "typed").write_text(Broker.PASSWORD + "\r\n", encoding="utf-8-sig")
+    serve(rack_with(broker.settings("rack", password_file="typed", ca_file=broker.ca_file.name)))
+    messages = broker.collect()
+    wait_for(lambda: "rack/status" in [topic for topic, _ in messages()])
+
+
 def test_a_refusal_is_named_and_what_was_refused_is_kept(tmp_path, mosquitto, serve):
     (tmp_path / "acl").write_text("user lab\ntopic read #\n")
     broker = mosquitto(f"acl_file {tmp_path / 'acl'}\n")
