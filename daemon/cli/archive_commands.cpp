@@ -8,6 +8,7 @@
 #include "core/clock.h"
 #include "core/errors.h"
 #include "core/json.h"
+#include "daemon/bench/repeated_restore.h"
 #include "daemon/store/archive_writer.h"
 #include "daemon/store/deletion.h"
 #include "daemon/store/restore.h"
@@ -83,7 +84,8 @@ int restore_command(const ArchiveArguments& arguments) {
   const auto lock = lock_folder(arguments.data, "POST /api/v1/archives");
   Store store({.folder = arguments.data});
   for (const int64_t run_id : store.read(discarded_runs)) sweep(store, run_id);
-  const RestoredRun restored = restore_archive(store, *archive, SystemClock().utc_s());
+  RestoredRun restored = restore_archive(store, *archive, SystemClock().utc_s());
+  warn_if_repeated(store, restored);
   store.settle();
   for (const std::string& warning : restored.warnings) fmt::print(stderr, "warning: {}\n", printable(warning));
   RunRow run = archive->run();

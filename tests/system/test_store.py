@@ -100,8 +100,10 @@ def test_a_restored_run_has_every_row_of_the_original(simulated, tmp_path):
     assert "exists already" in cellbench("archive", 1, archive, "--data", simulated / "data", status=2).stderr
     original = records(simulated / "data", 1)
     assert all(original[name] for name in ("estimates", "online_spectra", "dva", "checkpoints", "events"))
-    for new_id in (1, 2):
-        assert cellbench_json("restore", archive, "--data", tmp_path)["run_id"] == new_id
+    for new_id, repeats in ((1, []), (2, [True])):
+        restored = cellbench_json("restore", archive, "--data", tmp_path)
+        assert restored["run_id"] == new_id
+        assert ["here already, as run 1" in warning for warning in restored["warnings"]] == repeats
         assert records(tmp_path, new_id) == original
     assert exported(tmp_path, 2) == exported(simulated / "data", 1)
     cellbench("verify", "--data", tmp_path)
@@ -192,7 +194,8 @@ def test_the_daemon_archives_restores_and_deletes_while_it_records(simulated, se
     daemon.post("/archives", archive[:-1], 400)
     restored = daemon.post("/archives", archive, 201)["id"]
     copy = daemon.post("/archives", download(live), 201)
-    assert copy["state"] == "stopped" and copy["warnings"]
+    assert copy["state"] == "stopped" and "restored as stopped" in copy["warnings"][0]
+    assert f"here already, as run {live}" in copy["warnings"][-1]
     daemon.post(f"/runs/{copy['id']}/resume", status=409)
     assert exported(daemon.data, live).startswith(exported(daemon.data, copy["id"]))
 
