@@ -67,4 +67,11 @@ Page Call::page(bool descending) const {
           choice("order", {"asc", "desc"}, descending ? 1 : 0) == 1};
 }
 
+std::string Call::upload_name() const {
+  const std::string name = text("name");
+  if (name.size() > kMaxFileNameBytes)
+    parameter("name").fail(fmt::format("it is longer than {} bytes", kMaxFileNameBytes));
+  return name.empty() ? "upload" : name;
+}
+
 }  // namespace cellbench

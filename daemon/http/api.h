@@ -14,6 +14,8 @@ class AlertBoard;
 class Auth;
 class MqttPublisher;
 
+inline constexpr size_t kMaxFileNameBytes = 200;
+
 /// A request that has been matched to a route.
 struct Call {
   const Request& request;
@@ -33,6 +35,8 @@ struct Call {
   /// Its position among `choices`.
   size_t choice(const std::string& name, const std::vector<std::string>& choices, size_t fallback = 0) const;
   Page page(bool descending = false) const;
+  /// What messages call the file that is the body: the query's `name`, or "upload".
+  std::string upload_name() const;
 };
 
 struct Route {

@@ -15,7 +15,6 @@ namespace cellbench {
 namespace {
 
 constexpr uint64_t kMaxUnpackedBytes = uint64_t{512} << 20U;
-constexpr size_t kMaxNameBytes = 200;
 
 std::string parameter_of(const ReadSetting& setting) {
   std::string name(setting.name);
@@ -27,10 +26,7 @@ struct Upload {
   InputFile file;
   ReadOptions options;
 
-  explicit Upload(const Call& call) : file(call.text("name"), call.request.body, kMaxUnpackedBytes) {
-    if (file.name.size() > kMaxNameBytes)
-      call.parameter("name").fail(fmt::format("it is longer than {} bytes", kMaxNameBytes));
-    if (file.name.empty()) file.name = "upload";
+  explicit Upload(const Call& call) : file(call.upload_name(), call.request.body, kMaxUnpackedBytes) {
     if (call.request.header("content-type").starts_with("multipart/"))
       throw InputError({file.name}, "this is a form",
                        "Send the file itself as the body, as curl's --data-binary does.");

@@ -17,7 +17,6 @@ namespace {
 constexpr size_t kMostTracePoints = 50'000;
 constexpr double kLongestTraceS = 12 * kSecondsPerHour;
 constexpr uint64_t kMostTraceBytes = uint64_t{8} << 20U;
-constexpr size_t kMostNameBytes = 200;
 
 void check_size(const LoadTrace& trace, const Place& place) {
   const auto [first, last] = std::minmax_element(trace.time_s.begin(), trace.time_s.end());
@@ -111,9 +110,7 @@ Response download(Bench& bench, const Call& call) {
 }
 
 Response read_upload(const Call& call) {
-  const std::string name = call.text("name").empty() ? "upload" : call.text("name");
-  if (name.size() > kMostNameBytes)
-    call.parameter("name").fail(fmt::format("it is longer than {} bytes", kMostNameBytes));
+  const std::string name = call.upload_name();
   if (call.request.body.size() > kMostTraceBytes) throw HttpError{413, "a trace may have at most 8 MiB"};
   std::vector<std::string> warnings;
   const LoadTrace trace = read_trace_file({name, call.request.body, kMostTraceBytes}, &warnings);

@@ -11,7 +11,6 @@ namespace {
 
 constexpr size_t kMaxAttachments = 32;
 constexpr size_t kMaxAttachedBytes = 2 * kMaxDocumentBytes;
-constexpr size_t kMaxNameBytes = 200;
 constexpr long kLargestId = 1'000'000'000'000;
 
 using Files = std::map<std::string, std::string>;
@@ -48,8 +47,8 @@ Node load_by_base_name(const Files& files, const std::string& wanted, const Plac
 }  // namespace
 
 void check_attachment_name(const Node& name) {
-  if (trim(name.as_text()).empty() || name.text.size() > kMaxNameBytes)
-    name.fail(fmt::format("a file's name has 1 to {} bytes", kMaxNameBytes));
+  if (trim(name.as_text()).empty() || name.text.size() > kMaxFileNameBytes)
+    name.fail(fmt::format("a file's name has 1 to {} bytes", kMaxFileNameBytes));
 }
 
 Files read_attachment_list(const Node* list) {

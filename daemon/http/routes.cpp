@@ -10,6 +10,7 @@ void add_cell_routes(Api& api);
 void add_editor_routes(Api& api);
 void add_file_routes(Api& api);
 void add_health_routes(Api& api);
+void add_learning_routes(Api& api);
 void add_library_routes(Api& api);
 void add_live_route(Api& api);
 void add_profile_routes(Api& api);
@@ -29,6 +30,7 @@ void add_all_routes(Api& api) {
   add_editor_routes(api);
   add_file_routes(api);
   add_health_routes(api);
+  add_learning_routes(api);
   add_library_routes(api);
   add_live_route(api);
   add_profile_routes(api);

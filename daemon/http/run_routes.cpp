@@ -113,7 +113,7 @@ void add_waiting_reason(Bench& bench, Json& run) {
 
 int64_t existing_run_id(Bench& bench, const Call& call) {
   const int64_t id = call.id();
-  if (!bench.store().read([&](Database& database) { return find_run(database, id).has_value(); })) {
+  if (!bench.store().read([&](Database& database) { return run_exists(database, id); })) {
     throw HttpError{404, "there is no run " + call.argument};
   }
   return id;
