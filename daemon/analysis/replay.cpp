@@ -108,6 +108,17 @@ class Replayer {
 
 }  // namespace
 
+RunRow run_to_replay(const std::string& name, double rated_ah, double utc_s) {
+  return {.name = name, .source = "replay", .cell_definition = "null", .rated_ah = rated_ah, .created_utc_s = utc_s};
+}
+
+void set_cell_type(RunRow& run, const CellType& cell) {
+  run.cell = cell.name;
+  run.cell_definition = cell.definition;
+  run.rated_ah = cell.rated_ah;
+  run.series_count = cell.series_count();
+}
+
 int64_t replay(SeriesReader& reader, const std::vector<ReferenceCapacity>& references, const RunRow& run, Store& store,
                std::vector<std::string>& warnings) {
   SeriesRow row;

@@ -1,10 +1,8 @@
 #pragma once
 
-#include <array>
 #include <nlohmann/json_fwd.hpp>
 #include <vector>
-
-#include "core/sample.h"
+#include "daemon/store/samples.h"
 
 namespace cellbench {
 
@@ -21,10 +19,8 @@ class SampleEnvelope {
 
  private:
   struct Bucket {
-    double first_s = 0;
+    Envelope extremes;
     double last_s = 0;
-    std::array<double, 3> min{};
-    std::array<double, 3> max{};
   };
 
   void append(const Bucket& bucket);

@@ -6,11 +6,17 @@
 #include "daemon/bench/listings.h"
 #include "daemon/store/runs.h"
 #include "estimators/scoring/scoring.h"
+#include "estimators/signal/statistics.h"
 
 namespace cellbench {
 namespace {
 
 const std::map<std::string, Listing>& run_tables() {
+  static const std::string estimates = fmt::format(
+      "id, estimator, time_s, cycle, capacity_ah, 100 * capacity_ah / (SELECT rated_ah FROM runs WHERE "
+      "runs.id = run_id) AS soh_pct, uncertainty_ah, capacity_ah - {0} * uncertainty_ah AS low_ah, "
+      "capacity_ah + {0} * uncertainty_ah AS high_ah, note, details AS 'details:json' FROM estimates",
+      kDeviationsFor90Pct);
   static const std::map<std::string, Listing> tables = {
       {"events", kEventListing},
       {"steps",
@@ -29,11 +35,7 @@ const std::map<std::string, Listing>& run_tables() {
         "number, kind, cycle, start_s, end_s, capacity_ah, 100 * capacity_ah / (SELECT rated_ah FROM "
         "runs WHERE runs.id = run_id) AS soh_pct, energy_wh, resistance_ohm, soc_pct, temperature_c, "
         "points AS 'points:json', flag FROM checkpoints"}},
-      {"estimates",
-       {"id",
-        "id, estimator, time_s, cycle, capacity_ah, 100 * capacity_ah / (SELECT rated_ah FROM runs WHERE "
-        "runs.id = run_id) AS soh_pct, uncertainty_ah, capacity_ah - 1.6449 * uncertainty_ah AS low_ah, "
-        "capacity_ah + 1.6449 * uncertainty_ah AS high_ah, note, details AS 'details:json' FROM estimates"}},
+      {"estimates", {"id", estimates.c_str()}},
       {"dva",
        {"step",
         "step, cycle, nullif(checkpoint, 0) AS checkpoint, start_s, peak_soc_pct, result AS 'result:json' FROM dva"}},

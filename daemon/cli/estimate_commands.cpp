@@ -74,18 +74,10 @@ int estimate_dwt_command(const Arguments& arguments) {
 
 int replay_command(const Arguments& arguments) {
   SeriesReader reader(arguments.file, arguments.reading);
-  RunRow run{.name = fs::path(arguments.file).filename(),
-             .source = "replay",
-             .cell_definition = "null",
-             .rated_ah = arguments.rated_ah,
-             .created_utc_s = SystemClock().utc_s()};
+  RunRow run = run_to_replay(fs::path(arguments.file).filename(), arguments.rated_ah, SystemClock().utc_s());
   const std::vector<ReferenceCapacity> references = references_for(arguments, run.cell_id);
   if (!arguments.cell.empty()) {
-    const CellType cell = load_cell(arguments.cell);
-    run.cell = cell.name;
-    run.cell_definition = cell.definition;
-    run.rated_ah = cell.rated_ah;
-    run.series_count = cell.series_count();
+    set_cell_type(run, load_cell(arguments.cell));
   } else if (!known(run.rated_ah)) {
     run.rated_ah = references[0].capacity_ah;
     warn(fmt::format(

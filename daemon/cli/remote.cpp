@@ -84,27 +84,25 @@ void Remote::require_success(const TransferResult& result) const {
   throw std::runtime_error(detail);
 }
 
-Json Remote::get(const std::string& path) const {
-  const TransferResult result = send_http(exchange_for(path));
+Json Remote::reply_to(const HttpExchange& exchange) const {
+  const TransferResult result = send_http(exchange);
   require_success(result);
   return Json::parse(result.body);
 }
+
+Json Remote::get(const std::string& path) const { return reply_to(exchange_for(path)); }
 
 Json Remote::post(const std::string& path, const Json& body, const std::string& idempotency_key) const {
   HttpExchange exchange = exchange_for(path);
   exchange.json = to_text(body);
   if (!idempotency_key.empty()) exchange.headers.push_back("Idempotency-Key: " + idempotency_key);
-  const TransferResult result = send_http(exchange);
-  require_success(result);
-  return Json::parse(result.body);
+  return reply_to(exchange);
 }
 
 Json Remote::upload(const std::string& path, const std::string& text) const {
   HttpExchange exchange = exchange_for(path);
   exchange.json = text;
-  const TransferResult result = send_http(exchange);
-  require_success(result);
-  return Json::parse(result.body);
+  return reply_to(exchange);
 }
 
 void Remote::listen(const std::string& path,

@@ -47,6 +47,7 @@ class Remote {
  private:
   HttpExchange exchange_for(const std::string& path) const;
   void require_success(const TransferResult& result) const;
+  nlohmann::json reply_to(const HttpExchange& exchange) const;
 
   std::string url_;
   std::string token_;

@@ -45,17 +45,13 @@ struct Upload {
 /// Returns a warning if the rating had to be guessed.
 std::optional<std::string> choose_rating(Bench& bench, const Call& call, const Upload& upload,
                                          const std::vector<ReferenceCapacity>& references, RunRow& run) {
-  run.rated_ah = call.number("rated_ah", kUnknown, 1e-7, 1e5);
   if (call.query.contains("cell") || call.query.contains("cell_id")) {
     if (known(run.rated_ah) || (call.query.contains("cell") && call.query.contains("cell_id")))
       throw InputError({"the query"}, "give only one of rated_ah, cell and cell_id");
     run.cell_id = call.text("cell_id");
     const CellType cell = call.query.contains("cell") ? cell_type_from(call.parameter("cell"))
                                                       : registered_cell(bench, call.parameter("cell_id"));
-    run.cell = cell.name;
-    run.cell_definition = cell.definition;
-    run.rated_ah = cell.rated_ah;
-    run.series_count = cell.series_count();
+    set_cell_type(run, cell);
   }
   if (known(run.rated_ah)) return std::nullopt;
   run.rated_ah = references.empty() ? std::clamp(largest_swing_ah(upload.file, upload.options), 1e-7, 1e5)
@@ -82,8 +78,7 @@ Response import_run(Bench& bench, const Call& call) {
   const Json description = upload.describe(FileContent::series);
   std::vector<std::string> warnings;
   const std::vector<ReferenceCapacity> references = references_of(call, warnings);
-  RunRow run{
-      .name = upload.file.name, .source = "replay", .cell_definition = "null", .created_utc_s = bench.clock().utc_s()};
+  RunRow run = run_to_replay(upload.file.name, call.number("rated_ah", kUnknown, 1e-7, 1e5), bench.clock().utc_s());
   if (const auto guess = choose_rating(bench, call, upload, references, run)) warnings.push_back(*guess);
   SeriesReader reader(upload.file, upload.options);
   const int64_t id = replay(reader, references, run, bench.store(), warnings);
