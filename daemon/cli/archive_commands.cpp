@@ -9,6 +9,7 @@
 #include "core/errors.h"
 #include "core/json.h"
 #include "daemon/bench/repeated_restore.h"
+#include "daemon/cli/terminal.h"
 #include "daemon/store/archive_writer.h"
 #include "daemon/store/deletion.h"
 #include "daemon/store/restore.h"
@@ -35,14 +36,8 @@ std::unique_ptr<FolderLock> lock_folder(const std::string& folder, const std::st
   return std::make_unique<FolderLock>(folder);
 }
 
-/// Text from a file could hold escape sequences for the terminal.
-std::string printable(std::string text) {
-  for (char& c : text) c = static_cast<unsigned char>(c) < ' ' ? ' ' : c;
-  return text;
-}
-
 std::string describe(const RunRow& run) {
-  return fmt::format("run {}, \"{}\", with {} samples", run.id, printable(run.name), run.sample_count);
+  return fmt::format("run {}, \"{}\", with {} samples", run.id, on_one_line(run.name), run.sample_count);
 }
 
 int report(const ArchiveArguments& arguments, const RunRow& run, Json facts, const std::string& sentence) {
@@ -68,7 +63,7 @@ int archive_command(const ArchiveArguments& arguments) {
     run = open_archive(partial)->run();
   });
   if (!is_over(run.progress.state))
-    fmt::print(stderr, "warning: the run is {}, and is archived as far as it has got\n", name_of(run.progress.state));
+    warn(fmt::format("the run is {}, and is archived as far as it has got", name_of(run.progress.state)));
   return report(arguments, run, {{"file", target}, {"bytes", fs::file_size(target)}},
                 fmt::format("Archived {}, to {}, and checked it.", describe(run), target));
 }
@@ -87,7 +82,7 @@ int restore_command(const ArchiveArguments& arguments) {
   RestoredRun restored = restore_archive(store, *archive, SystemClock().utc_s());
   warn_if_repeated(store, restored);
   store.settle();
-  for (const std::string& warning : restored.warnings) fmt::print(stderr, "warning: {}\n", printable(warning));
+  for (const std::string& warning : restored.warnings) warn(on_one_line(warning));
   RunRow run = archive->run();
   run.id = restored.id;
   return report(arguments, run, {{"archived_run_id", archive->run().id}, {"warnings", restored.warnings}},

@@ -42,7 +42,7 @@ class Output {
 
   /// False if nobody takes it any more.
   bool flush() {
-    const bool written = std::fwrite(buffer_.data(), 1, buffer_.size(), stdout) == buffer_.size();
+    const bool written = print_piece({buffer_.data(), buffer_.size()});
     buffer_.clear();
     return written;
   }

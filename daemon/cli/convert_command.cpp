@@ -78,9 +78,7 @@ int convert_command(const Arguments& arguments) {
   Conversion conversion(arguments.file, arguments.reading);
   const bool describes = arguments.describe || arguments.json;
   if (describes) conversion.skip_rest();
-  for (std::string piece; !describes && conversion.next(piece); piece.clear()) {
-    if (std::fwrite(piece.data(), 1, piece.size(), stdout) != piece.size()) break;
-  }
+  for (std::string piece; !describes && conversion.next(piece) && print_piece(piece);) piece.clear();
   tell(conversion.report());
   if (describes) print_description(conversion, arguments.json);
   return 0;

@@ -2,7 +2,7 @@
 #include <fmt/format.h>
 
 #include "core/errors.h"
-#include "daemon/cli/commands.h"
+#include "daemon/cli/inputs.h"
 #include "daemon/store/export.h"
 #include "daemon/store/runs.h"
 #include "daemon/store/samples.h"
@@ -19,7 +19,7 @@ Store::Options for_reading(const Arguments& arguments) {
 void print_signals(Store& store, const Arguments& arguments) {
   std::string lines = "time_s,signal,value\n";
   SignalQuery query{arguments.from_s, arguments.to_s};
-  while (!lines.empty() && std::fwrite(lines.data(), 1, lines.size(), stdout) == lines.size()) {
+  while (!lines.empty() && print_piece(lines)) {
     lines.clear();
     for (const auto& [id, record] :
          store.read([&](Database& database) { return read_signals(database, arguments.run_id, query); })) {
@@ -37,17 +37,13 @@ void print_signals(Store& store, const Arguments& arguments) {
 
 int export_command(const Arguments& arguments) {
   Store store(for_reading(arguments));
-  if (!store.read([&](Database& database) { return run_exists(database, arguments.run_id); })) {
-    throw InputError({arguments.data}, fmt::format("there is no run {}", arguments.run_id));
-  }
+  load_run(store, arguments.run_id);
   if (arguments.signals) {
     print_signals(store, arguments);
     return 0;
   }
   BdfExport samples(store, arguments.run_id, arguments.from_s, arguments.to_s);
-  for (std::string piece; samples.next(piece); piece.clear()) {
-    if (std::fwrite(piece.data(), 1, piece.size(), stdout) != piece.size()) break;
-  }
+  for (std::string piece; samples.next(piece) && print_piece(piece);) piece.clear();
   return 0;
 }
 

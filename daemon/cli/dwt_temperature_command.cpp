@@ -29,9 +29,7 @@ class WindowCollector final : public StepCursor::Visitor {
   }
   bool wants_samples() const override { return !in_checkpoint_; }
   void observe(std::span<const Sample> samples) override { keep(windows_.observe(samples)); }
-  void end_step(const StepRecord& step) override {
-    keep(windows_.end_step(step.ended_by != "skipped" && step.ended_by != "stopped"));
-  }
+  void end_step(const StepRecord& step) override { keep(windows_.end_step(ran_whole(step))); }
 
   /// A window that is still open counts only if the run is over.
   const std::vector<LoadWindow>& finish(bool run_is_over) {
@@ -49,9 +47,7 @@ class WindowCollector final : public StepCursor::Visitor {
 
 DwtTemperatureFit fit_run(const DwtTemperatureFlags& flags) {
   Store store({.folder = flags.data, .access = Database::Access::read});
-  const std::optional<RunRow> run = store.read([&](Database& database) { return find_run(database, flags.run_id); });
-  if (!run) throw InputError({flags.data}, fmt::format("there is no run {}", flags.run_id));
-  WindowCollector collector(run->rated_ah);
+  WindowCollector collector(load_run(store, flags.run_id).rated_ah);
   StepCursor cursor;
   auto progress = StepCursor::Progress::more;
   while (progress == StepCursor::Progress::more) {

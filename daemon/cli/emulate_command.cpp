@@ -34,14 +34,12 @@ const std::vector<std::string>& fault_names() {
   return names;
 }
 
-FaultOrder read_fault(std::string text, const std::vector<std::string>& devices, const Place& place) {
+FaultOrder read_fault(std::string text, const std::vector<std::string>& devices, const char* source) {
   const auto take_after = [&](char mark) {
     const size_t at = text.rfind(mark);
-    Node part{.kind = at == std::string::npos ? Node::Kind::null : Node::Kind::text, .place = place};
-    if (part.is_text()) {
-      part.text = text.substr(at + 1);
-      text.erase(at);
-    }
+    if (at == std::string::npos) return Node{};
+    Node part = flag_value(source, text.substr(at + 1));
+    text.erase(at);
     return part;
   };
   FaultOrder order;
@@ -49,9 +47,9 @@ FaultOrder read_fault(std::string text, const std::vector<std::string>& devices,
   if (const Node count = take_after('*'); count.is_text()) order.replies = count.as_integer(1, 1'000'000'000);
   const Node kind = take_after(':');
   if (!kind.is_text())
-    throw InputError(place, "a fault needs a device and a kind", "Write, for example, psu:garbled*3@60.");
+    throw InputError({source}, "a fault needs a device and a kind", "Write, for example, psu:garbled*3@60.");
   order.kind = fault_names()[kind.as_choice(fault_names())];
-  order.device = devices[Node{.kind = Node::Kind::text, .place = place, .text = text}.as_choice(devices)];
+  order.device = devices[flag_value(source, text).as_choice(devices)];
   return order;
 }
 
@@ -99,7 +97,7 @@ std::map<std::string, CellType> read_cells(const std::vector<std::string>& flags
   std::map<std::string, CellType> cells{{"", load_cell("ncr18650b")}};
   for (const std::string& flag : flags) {
     const size_t equals = flag.find('=');
-    const Node channel{.kind = Node::Kind::text, .place = {"--cell"}, .text = flag.substr(0, equals)};
+    const Node channel = flag_value("--cell", flag.substr(0, equals));
     cells[equals == std::string::npos ? "" : channels[channel.as_choice(channels)]] =
         load_cell(flag.substr(equals + 1));
   }
@@ -144,7 +142,7 @@ int emulate_command(const Arguments& arguments) {
     throw InputError({arguments.rack}, "this rack has no real instrument to play", "Serve it as it is.");
   std::multimap<double, FaultOrder> due;
   const auto schedule = [&](const std::string& text, const char* source) {
-    FaultOrder order = read_fault(text, devices, {source});
+    FaultOrder order = read_fault(text, devices, source);
     due.emplace(clock.monotonic_s() + order.at_s, std::move(order));
   };
   for (const std::string& text : arguments.faults) schedule(text, "--fault");

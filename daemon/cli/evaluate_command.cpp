@@ -4,7 +4,6 @@
 
 #include "core/json.h"
 #include "core/text.h"
-#include "daemon/cli/impedance_text.h"
 #include "daemon/cli/inputs.h"
 #include "daemon/cli/learning.h"
 
@@ -17,7 +16,7 @@ std::vector<size_t> tested_cells(const LearningArguments& arguments, const std::
   for (const ObservedCell& cell : cells) names.push_back(cell.origin.name);
   std::vector<size_t> tested;
   for (const std::string& name : arguments.test_cells) {
-    tested.push_back(Node{.kind = Node::Kind::text, .place = {"--test-cell"}, .text = name}.as_choice(names));
+    tested.push_back(flag_value("--test-cell", name).as_choice(names));
   }
   for (size_t i = 0; i < cells.size() && arguments.test_cells.empty(); ++i) tested.push_back(i);
   return tested;

@@ -4,12 +4,9 @@
 
 #include "core/json.h"
 #include "core/text.h"
+#include "daemon/cli/terminal.h"
 
 namespace cellbench {
-
-std::string number_text(double value, int decimals) {
-  return known(value) ? fmt::format("{:.{}f}", value, decimals) : "-";
-}
 
 std::string score_text(const Json& score) {
   const auto error = [](const Json& part) { return number_text(number_or_unknown(part["median_error_pct"]), 1); };

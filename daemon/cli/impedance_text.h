@@ -6,8 +6,6 @@
 
 namespace cellbench {
 
-/// "-" if it is unknown.
-std::string number_text(double value, int decimals);
 /// Of an ImpedanceScore.
 std::string score_text(const nlohmann::json& score);
 /// Those of a CircuitFit that are determined.

@@ -5,6 +5,8 @@
 #include <algorithm>
 
 #include "core/text.h"
+#include "daemon/store/runs.h"
+#include "daemon/store/store.h"
 #include "formats/text_file.h"
 #include "formats/trace_file.h"
 #include "protocols/import/import.h"
@@ -23,17 +25,14 @@ Node load_trace(const std::string& path) {
 
 }  // namespace
 
-void warn(const std::string& message) { fmt::print(stderr, "warning: {}\n", message); }
-
-std::string on_one_line(std::string text) {
-  std::ranges::replace_if(
-      text, [](unsigned char c) { return c < ' '; }, ' ');
-  return text;
+Node flag_value(const std::string& flag, std::string text) {
+  return {.kind = Node::Kind::text, .place = {flag}, .text = std::move(text)};
 }
 
-void tell(const FileReport& report) {
-  for (const std::string& note : report.notes) fmt::print(stderr, "note: {}\n", note);
-  std::ranges::for_each(report.warnings, warn);
+RunRow load_run(Store& store, int64_t run_id) {
+  std::optional<RunRow> run = store.read([&](Database& database) { return find_run(database, run_id); });
+  if (!run) throw InputError({store.folder()}, fmt::format("there is no run {}", run_id));
+  return std::move(*run);
 }
 
 std::vector<LabSpectrum> load_spectra(const std::string& path, const ReadOptions& options) {

@@ -1,19 +1,22 @@
-// What the commands read from disk. All of it throws InputError.
+// What the commands read from their flags and from disk. All of it throws InputError.
 #pragma once
 
 #include <filesystem>
 
 #include "daemon/cli/commands.h"
+#include "daemon/cli/terminal.h"
 #include "formats/spectrum_file.h"
 #include "protocols/compile.h"
 
 namespace cellbench {
 
-void warn(const std::string& message);
-/// With control characters as spaces, so that users' text cannot steer a terminal or forge a line of a log.
-std::string on_one_line(std::string text);
-/// Says on standard error what a reader detected, assumed and skipped.
-void tell(const FileReport& report);
+class Store;
+struct RunRow;
+
+/// A flag's value, to be checked with Node's accessors or to fail with the flag's name.
+Node flag_value(const std::string& flag, std::string text);
+
+RunRow load_run(Store& store, int64_t run_id);
 
 Node load_document(const std::string& path);
 /// It has a dot or a slash, or such a file exists.

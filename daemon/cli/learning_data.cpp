@@ -51,7 +51,7 @@ std::vector<int64_t> run_ids_of(const LearningArguments& arguments) {
   std::vector<int64_t> ids;
   for (const std::string& list : arguments.runs) {
     for (const std::string& id : split_fields(list)) {
-      ids.push_back(Node{.kind = Node::Kind::text, .place = {"--run"}, .text = id}.as_integer(1, 1L << 50));
+      ids.push_back(flag_value("--run", id).as_integer(1, 1L << 50));
     }
   }
   return ids;
@@ -59,8 +59,7 @@ std::vector<int64_t> run_ids_of(const LearningArguments& arguments) {
 
 LearningData::LearningData(const LearningArguments& arguments) {
   const std::vector<std::string> names = method_names();
-  card.estimator =
-      names[Node{.kind = Node::Kind::text, .place = {"--estimator"}, .text = arguments.estimator}.as_choice(names)];
+  card.estimator = names[flag_value("--estimator", arguments.estimator).as_choice(names)];
   method = find_method(card.estimator);
   const Node given = parse_assignments(arguments.settings);
   card.settings = MethodSettings(method->settings(), &given);

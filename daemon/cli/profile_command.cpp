@@ -32,13 +32,10 @@ ProfileFormatFlags& format_flags() {
   return flags;
 }
 
-size_t choice(const char* flag, const std::string& given, const std::vector<std::string>& choices) {
-  return Node{.kind = Node::Kind::text, .place = {flag}, .text = given}.as_choice(choices);
-}
-
 /// Nothing for the program's own CSV.
 std::optional<LoadTableForm> form_from(const ProfileFormatFlags& flags, bool json) {
-  const size_t format = choice("--format", flags.format, {"csv", "time-power", "end-time-power", "duration-power"});
+  const size_t format =
+      flag_value("--format", flags.format).as_choice({"csv", "time-power", "end-time-power", "duration-power"});
   if (format == 0) {
     if (flags == ProfileFormatFlags{.format = flags.format}) return std::nullopt;
     throw InputError({"--format"}, "the flags that shape a cycler's table do not apply to csv",
@@ -50,7 +47,8 @@ std::optional<LoadTableForm> form_from(const ProfileFormatFlags& flags, bool jso
   if (!units_per_watt.contains(flags.power_unit))
     throw InputError({"--power-unit"}, fmt::format("\"{}\" is not known here", flags.power_unit), "Use W, mW or kW.");
   constexpr LoadTime kTimes[] = {LoadTime::start, LoadTime::end, LoadTime::duration};
-  const char separator = "\t,; "[choice("--separator", flags.separator, {"tab", "comma", "semicolon", "space"})];
+  const char separator =
+      "\t,; "[flag_value("--separator", flags.separator).as_choice({"tab", "comma", "semicolon", "space"})];
   if (separator == ',' && flags.decimal_comma)
     throw InputError({"--decimal-comma"}, "the comma already separates the columns", "Use --separator semicolon.");
   return LoadTableForm{.time = kTimes[format - 1],
@@ -101,8 +99,7 @@ int profile_command(const Arguments& arguments) {
   const std::optional<LoadTableForm> form = form_from(format_flags(), arguments.json);
   const BuiltProfile built = build_profile(request_from(arguments));
   const PowerProfile& profile = built.profile;
-  for (const std::string& note : built.notes) fmt::print(stderr, "note: {}\n", note);
-  std::ranges::for_each(built.warnings, warn);
+  tell({.notes = built.notes, .warnings = built.warnings});
   if (form) {
     fmt::print(stderr, "note: positive power {} the cell. Check that the cycler reads it so.\n",
                form->power_factor > 0 ? "charges" : "discharges");

@@ -2,9 +2,9 @@
 #include <fmt/format.h>
 
 #include "core/clock.h"
-#include "core/document.h"
 #include "core/text.h"
 #include "daemon/cli/flags.h"
+#include "daemon/cli/inputs.h"
 #include "daemon/report/report.h"
 #include "daemon/report/table_export.h"
 #include "daemon/store/runs.h"
@@ -27,26 +27,18 @@ std::vector<std::string> table_names() {
   return names;
 }
 
-void require_run(Store& store, const ReportArguments& arguments) {
-  if (!store.read([&](Database& database) { return run_exists(database, arguments.run_id); }))
-    throw InputError({arguments.data}, fmt::format("there is no run {}", arguments.run_id));
-}
-
-bool print(const std::string& text) { return std::fwrite(text.data(), 1, text.size(), stdout) == text.size(); }
-
 int table_command(const ReportArguments& arguments) {
-  const Node name{.kind = Node::Kind::text, .place = {"TABLE"}, .text = arguments.table};
-  const ExportedTable& table = exported_tables()[name.as_choice(table_names())];
+  const ExportedTable& table = exported_tables()[flag_value("TABLE", arguments.table).as_choice(table_names())];
   Store store({.folder = arguments.data, .access = Database::Access::read});
-  require_run(store, arguments);
+  load_run(store, arguments.run_id);
   TableExport lines(store, arguments.run_id, table);
-  for (std::string piece; lines.next(piece) && print(piece);) piece.clear();
+  for (std::string piece; lines.next(piece) && print_piece(piece);) piece.clear();
   return 0;
 }
 
 int report_command(const ReportArguments& arguments) {
   Store store({.folder = arguments.data, .access = Database::Access::read});
-  require_run(store, arguments);
+  load_run(store, arguments.run_id);
   std::error_code absent;
   if (std::filesystem::equivalent(arguments.out, store.folder() / Store::kFileName, absent))
     throw InputError({arguments.out}, "this is the database itself", "Give the report a file of its own.");
@@ -54,7 +46,7 @@ int report_command(const ReportArguments& arguments) {
     return html_report(database, arguments.run_id, arguments.end_of_life, SystemClock().utc_s());
   });
   if (arguments.out.empty()) {
-    print(html);
+    print_piece(html);
   } else {
     replace_file(arguments.out, html);
   }

@@ -7,6 +7,7 @@
 #include "daemon/analysis/impedance_report.h"
 #include "daemon/bench/reports.h"
 #include "daemon/cli/impedance_text.h"
+#include "daemon/cli/terminal.h"
 
 namespace cellbench {
 namespace {
@@ -89,7 +90,7 @@ void print_run_summary(Store& store, int64_t run_id, bool as_json) {
     for (Json& leg : summary["dva"]) leg["result"].erase("curves");
     return summary;
   });
-  for (const Json& warning : run["warnings"]) fmt::print(stderr, "warning: {}\n", warning.get<std::string>());
+  for (const Json& warning : run["warnings"]) warn(warning.get<std::string>());
   if (as_json) return fmt::print("{}\n", to_text(run, 2));
   fmt::print("Run {} ({}): {}, {}\n{} cycles in {}, {} samples\n", run_id, run["source"].get<std::string>(),
              run["state"].get<std::string>(), run["reason"].get<std::string>(), run["cycles"].get<int64_t>(),
