@@ -7,10 +7,9 @@ from urllib.parse import quote
 
 import pytest
 
-from product import bearer, cellbench, Daemon, PROTOCOLS, read_commented_json, ROOT, SIM_RACK, write_json
+from product import AWKWARD, bearer, cellbench, Daemon, PROTOCOLS, read_commented_json, ROOT, SIM_RACK, write_json
 
 pytestmark = pytest.mark.daemon
-MARKUP = "<img src=x onerror=\"alert(1)\"> Zoë's"
 CELL = {"cell": "ncr18650b"}
 ON_CH1 = {"channel": "ch1", **CELL}
 
@@ -61,16 +60,16 @@ def test_the_examples_are_there_once_and_compile(serve):
 
 
 def test_versions_keep_their_text_author_and_note(daemon):
-    first = create(daemon, text_of(MARKUP), note=f" {MARKUP} ")
-    assert (first["name"], first["note"], first["description"]) == (MARKUP, MARKUP, "A comment, in °C")
+    first = create(daemon, text_of(AWKWARD), note=f" {AWKWARD} ")
+    assert (first["name"], first["note"], first["description"]) == (AWKWARD, AWKWARD, "A comment, in °C")
     secret = daemon.token_for("operator", "Zoë")
     path = f"/protocols/{first['id']}"
     daemon.post(f"{path}/versions", {"text": text_of("second"), "based_on": 1}, 201, bearer(secret))
     assert daemon.get(path)["text"] == text_of("second")
-    assert daemon.get(f"{path}?version=1") == {**first, "text": text_of(MARKUP), "latest_version": 2}
+    assert daemon.get(f"{path}?version=1") == {**first, "text": text_of(AWKWARD), "latest_version": 2}
     versions = daemon.get(f"{path}/versions")
     assert [(v["version"], v["author"], v["name"]) for v in versions] == [
-        (2, "Zoë", "second"), (1, first["author"], MARKUP)]
+        (2, "Zoë", "second"), (1, first["author"], AWKWARD)]
     assert daemon.get(f"{path}/versions?after=2&limit=1") == versions[1:]
     for missing in (f"{path}?version=3", "/protocols/9999", "/protocols/9999/versions", "/protocols/x/runs"):
         daemon.get(missing, 404)
@@ -165,10 +164,10 @@ def test_the_check_gives_the_command_lines_problems_with_status_200(daemon, tmp_
 
 
 def test_declared_parameters_come_even_with_mistakes(daemon):
-    protocol = {"parameters": {"rate": {"default": "0.5C", "max": "1C", "description": MARKUP}, "cycles": 3},
+    protocol = {"parameters": {"rate": {"default": "0.5C", "max": "1C", "description": AWKWARD}, "cycles": 3},
                 "steps": ["Jump"]}
     rate, cycles = check(daemon, protocol)["parameters"]
-    assert rate == {"name": "rate", "description": MARKUP, "default": "0.5C", "min": None, "max": "1C",
+    assert rate == {"name": "rate", "description": AWKWARD, "default": "0.5C", "min": None, "max": "1C",
                     "value": pytest.approx(3.2 / 2), "unit": "A"}
     assert (cycles["default"], cycles["value"], cycles["unit"]) == (3, 3, "")
     assert check(daemon, protocol, parameters={"rate": "200 mA"})["parameters"][0]["value"] == pytest.approx(0.2)

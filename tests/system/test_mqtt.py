@@ -134,8 +134,7 @@ def test_files_are_found_beside_the_rack_and_may_be_saved_by_windows(tmp_path, m
     broker = mosquitto()
     (tmp_path / "typed").write_text(Broker.PASSWORD + "\r\n", encoding="utf-8-sig")
     serve(rack_with(broker.settings("rack", password_file="typed", ca_file=broker.ca_file.name)))
-    messages = broker.collect()
-    wait_for(lambda: "rack/status" in [topic for topic, _ in messages()])
+    assert broker.retained("rack/status")["online"]
 
 
 def test_a_refusal_is_named_and_what_was_refused_is_kept(tmp_path, mosquitto, serve):

@@ -5,9 +5,9 @@ import urllib.parse
 
 import pytest
 
-from product import cellbench, cellbench_json, wait_for, write_json
+from product import AWKWARD, cellbench, cellbench_json, wait_for, write_json
 
-MARKUP = "<b>Zoë's</b> \"A/1\" &amp; 50%"
+AWKWARD_ID = AWKWARD + " A/1 &amp; 50%"
 POUCH = {"name": "pouch", "chemistry": "NMC", "rated_ah": 10, "nominal_voltage_v": 3.7, "min_voltage_v": 3,
          "max_voltage_v": 4.2, "max_charge_c_rate": 0.5, "max_discharge_c_rate": 2, "pulse_discharge_c_rate": 4}
 CYCLE = ["Charge at 0.5C to 4.2 V until C/20", "Rest for 10 minutes", "Discharge at 1C until 3 V"]
@@ -66,18 +66,18 @@ def test_a_type_gives_all_its_limits_or_what_is_wrong(serve):
 
 def test_cells_are_paged_and_searched_and_say_where_they_are(serve):
     daemon = serve()
-    for name in ["B2", MARKUP, "A1"]:
-        daemon.post("/cells", {"id": name, "type": POUCH if name == MARKUP else "ncr18650b", "notes": "lot 7"}, 201)
+    for name in ["B2", AWKWARD_ID, "A1"]:
+        daemon.post("/cells", {"id": name, "type": POUCH if name == AWKWARD_ID else "ncr18650b", "notes": "lot 7"}, 201)
     daemon.post("/cells", {"id": "..", "type": "ncr18650b"}, 400)
     first = daemon.get("/cells?limit=2")
-    assert [(cell["id"], cell["rated_ah"]) for cell in first] == [("B2", 3.2), (MARKUP, 10)]
+    assert [(cell["id"], cell["rated_ah"]) for cell in first] == [("B2", 3.2), (AWKWARD_ID, 10)]
     assert [cell["id"] for cell in daemon.get(f"/cells?after={first[-1]['number']}")] == ["A1"]
     for search in ["POUCH", "50%25"]:
-        assert [cell["id"] for cell in daemon.get("/cells?search=" + search)] == [MARKUP]
+        assert [cell["id"] for cell in daemon.get("/cells?search=" + search)] == [AWKWARD_ID]
 
-    run = daemon.run(["Rest for 1 hour"], "ch2", POUCH, cell_id=MARKUP)
+    run = daemon.run(["Rest for 1 hour"], "ch2", POUCH, cell_id=AWKWARD_ID)
     daemon.wait_for_state(run, "running")
-    address = "/cells/" + urllib.parse.quote(MARKUP, safe="")
+    address = "/cells/" + urllib.parse.quote(AWKWARD_ID, safe="")
     assert daemon.get(address)["current_run"] == {"id": run, "channel": "ch2", "state": "running"}
     daemon.post(f"/runs/{run}/stop")
     cell = daemon.get(address)
