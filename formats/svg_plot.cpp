@@ -4,15 +4,14 @@
 
 #include <algorithm>
 #include <array>
-#include <cerrno>
-#include <fstream>
-#include <system_error>
+
 #include <utility>
 
 #include "core/errors.h"
 #include "formats/markup.h"
 #include "formats/plot_scale.h"
 #include "formats/plot_thinning.h"
+#include "formats/replace_file.h"
 
 namespace cellbench {
 namespace {
@@ -269,11 +268,7 @@ std::string render_svg(const std::vector<PlotPanel>& panels, const PlotLayout& l
 }
 
 void write_svg(const std::string& path, const std::vector<PlotPanel>& panels) {
-  const std::string svg = render_svg(panels);
-  std::ofstream file(path, std::ios::binary);
-  if (!(file << svg << std::flush)) {
-    throw InputError({path}, "the plot cannot be written: " + std::generic_category().message(errno));
-  }
+  replace_file(path, render_svg(panels));
 }
 
 }  // namespace cellbench

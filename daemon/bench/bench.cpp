@@ -185,9 +185,7 @@ int64_t Bench::submit(RunRequest request, Done done) {
 }
 
 RunRow Bench::existing_run(int64_t run_id) {
-  std::optional<RunRow> row = store_.read([&](Database& database) { return find_run(database, run_id); });
-  if (!row) throw InputError({}, fmt::format("there is no run {}", run_id));
-  return std::move(*row);
+  return store_.read([&](Database& database) { return cellbench::existing_run(database, run_id); });
 }
 
 void Bench::command(Command command) {

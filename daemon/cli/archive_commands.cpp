@@ -8,7 +8,6 @@
 #include "core/clock.h"
 #include "core/errors.h"
 #include "core/json.h"
-#include "daemon/bench/repeated_restore.h"
 #include "daemon/cli/terminal.h"
 #include "daemon/store/archive_writer.h"
 #include "daemon/store/deletion.h"
@@ -79,8 +78,8 @@ int restore_command(const ArchiveArguments& arguments) {
   const auto lock = lock_folder(arguments.data, "POST /api/v1/archives");
   Store store({.folder = arguments.data});
   for (const int64_t run_id : store.read(discarded_runs)) sweep(store, run_id);
-  RestoredRun restored = restore_archive(store, *archive, SystemClock().utc_s());
-  warn_if_repeated(store, restored);
+  const RestoredRun restored = restore_archive(store, *archive, SystemClock().utc_s());
+
   store.settle();
   for (const std::string& warning : restored.warnings) warn(on_one_line(warning));
   RunRow run = archive->run();

@@ -3,9 +3,9 @@
 
 #include "core/clock.h"
 #include "core/json.h"
-#include "daemon/analysis/attached_spectra.h"
 #include "daemon/cli/inputs.h"
 #include "daemon/cli/remote.h"
+#include "daemon/files/attached_spectra.h"
 #include "daemon/store/store.h"
 #include "formats/csv_writer.h"
 

@@ -2,8 +2,8 @@
 #include <fmt/format.h>
 
 #include "core/json.h"
-#include "daemon/analysis/file_description.h"
 #include "daemon/cli/inputs.h"
+#include "daemon/files/file_description.h"
 
 namespace cellbench {
 namespace {

@@ -30,9 +30,7 @@ Node flag_value(const std::string& flag, std::string text) {
 }
 
 RunRow load_run(Store& store, int64_t run_id) {
-  std::optional<RunRow> run = store.read([&](Database& database) { return find_run(database, run_id); });
-  if (!run) throw InputError({store.folder()}, fmt::format("there is no run {}", run_id));
-  return std::move(*run);
+  return store.read([&](Database& database) { return existing_run(database, run_id, {store.folder()}); });
 }
 
 std::vector<LabSpectrum> load_spectra(const std::string& path, const ReadOptions& options) {

@@ -6,7 +6,7 @@
 #include "core/text.h"
 #include "daemon/cli/inputs.h"
 #include "daemon/cli/learning.h"
-#include "daemon/learning/file_cells.h"
+#include "daemon/files/file_cells.h"
 #include "daemon/learning/run_cells.h"
 #include "daemon/version.h"
 #include "estimators/learned/methods.h"

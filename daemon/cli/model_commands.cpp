@@ -7,7 +7,7 @@
 #include "core/json.h"
 #include "daemon/cli/inputs.h"
 #include "daemon/cli/learning.h"
-#include "daemon/learning/file_cells.h"
+#include "daemon/files/file_cells.h"
 #include "daemon/learning/predictions.h"
 #include "daemon/learning/run_cells.h"
 #include "daemon/store/models.h"

@@ -4,9 +4,9 @@
 #include <map>
 
 #include "core/json.h"
-#include "daemon/bench/profile_views.h"
 #include "daemon/cli/flags.h"
 #include "daemon/cli/inputs.h"
+#include "daemon/views/profile_views.h"
 #include "formats/load_table.h"
 #include "formats/trace_file.h"
 #include "profiles/drive_cycles.h"

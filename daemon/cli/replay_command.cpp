@@ -6,9 +6,9 @@
 
 #include "core/clock.h"
 #include "core/text.h"
-#include "daemon/analysis/replay.h"
 #include "daemon/cli/inputs.h"
 #include "daemon/cli/run_summary.h"
+#include "daemon/files/replay.h"
 
 namespace cellbench {
 namespace {

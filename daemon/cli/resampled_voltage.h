@@ -1,6 +1,6 @@
 #pragma once
 
-#include "daemon/analysis/even_voltage.h"
+#include "daemon/files/even_voltage.h"
 #include "formats/series_reader.h"
 
 namespace cellbench {

@@ -4,10 +4,10 @@
 
 #include "core/json.h"
 #include "core/text.h"
-#include "daemon/analysis/impedance_report.h"
-#include "daemon/bench/reports.h"
 #include "daemon/cli/impedance_text.h"
 #include "daemon/cli/terminal.h"
+#include "daemon/views/impedance_report.h"
+#include "daemon/views/reports.h"
 
 namespace cellbench {
 namespace {

@@ -5,7 +5,7 @@
 #include "core/json.h"
 #include "daemon/cli/commands.h"
 #include "daemon/cli/inputs.h"
-#include "daemon/safety/safe_off.h"
+#include "daemon/commissioning/safe_off.h"
 #include "drivers/sim/world.h"
 
 namespace cellbench {

@@ -9,14 +9,12 @@
 #include "daemon/cli/inputs.h"
 #include "estimators/circuit/circuit_fit.h"
 #include "estimators/circuit/kramers_kronig.h"
+#include "estimators/eis/comparison.h"
 #include "formats/impedance_plot.h"
 #include "formats/spectrum_file.h"
 
 namespace cellbench {
 namespace {
-
-/// A spectrum farther than this from the state of charge that was asked for is worth a warning.
-constexpr double kNearSocPct = 5;
 
 struct Sweep {
   size_t number = 0;  ///< In the file, from 1.
@@ -33,7 +31,7 @@ size_t nearest_in_soc(const std::vector<LabSpectrum>& spectra, const Arguments& 
   if (!known(nearest->soc_pct)) {
     throw InputError({arguments.file}, "it gives no state of charge", "Add a column soc_pct, or leave out --soc-pct.");
   }
-  if (distance_pct(*nearest) > kNearSocPct) {
+  if (distance_pct(*nearest) > kSameSocPct) {
     warn(fmt::format("the nearest spectrum is at {:.4g} % state of charge", nearest->soc_pct));
   }
   return static_cast<size_t>(nearest - spectra.begin());

@@ -4,8 +4,8 @@
 
 #include "core/json.h"
 #include "daemon/analysis/run_analysis.h"
-#include "daemon/bench/reports.h"
 #include "daemon/store/samples.h"
+#include "daemon/views/reports.h"
 
 namespace cellbench {
 

@@ -5,8 +5,8 @@
 
 #include "daemon/access/caller.h"
 #include "daemon/bench/bench.h"
-#include "daemon/bench/reports.h"
 #include "daemon/http/message.h"
+#include "daemon/views/reports.h"
 
 namespace cellbench {
 

@@ -4,7 +4,6 @@
 #include <sstream>
 
 #include "core/json.h"
-#include "daemon/bench/repeated_restore.h"
 #include "daemon/http/run_lookup.h"
 #include "daemon/store/archive_writer.h"
 #include "daemon/store/deletion.h"
@@ -35,8 +34,8 @@ Response restore(Bench& bench, const Call& call) {
   if (const std::string obstacle = bench.journal().obstacle(); !obstacle.empty()) throw HttpError{503, obstacle};
   std::istringstream file(call.request.body);
   CheckedArchive archive(file, "the request");
-  RestoredRun restored = restore_archive(bench.store(), archive, bench.clock().utc_s());
-  warn_if_repeated(bench.store(), restored);
+  const RestoredRun restored = restore_archive(bench.store(), archive, bench.clock().utc_s());
+
   bench.analyst().notify(restored.id, /*soon=*/true);
   Json run = live_run(bench, restored.id);
   run["warnings"] = restored.warnings;

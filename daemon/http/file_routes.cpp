@@ -4,10 +4,10 @@
 #include <algorithm>
 
 #include "core/json.h"
-#include "daemon/analysis/attached_spectra.h"
-#include "daemon/analysis/file_analysis.h"
-#include "daemon/analysis/file_description.h"
-#include "daemon/analysis/replay.h"
+#include "daemon/files/attached_spectra.h"
+#include "daemon/files/file_analysis.h"
+#include "daemon/files/file_description.h"
+#include "daemon/files/replay.h"
 #include "daemon/http/run_lookup.h"
 #include "daemon/store/models.h"
 

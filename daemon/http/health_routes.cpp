@@ -1,10 +1,10 @@
 // A run's health, impedance and differential voltage.
 
 #include "core/json.h"
-#include "daemon/analysis/fade_report.h"
-#include "daemon/analysis/health_report.h"
-#include "daemon/analysis/impedance_report.h"
 #include "daemon/http/run_reading.h"
+#include "daemon/views/fade_report.h"
+#include "daemon/views/health_report.h"
+#include "daemon/views/impedance_report.h"
 
 namespace cellbench {
 namespace {

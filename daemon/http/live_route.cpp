@@ -11,6 +11,7 @@ namespace {
 constexpr double kFramePeriodS = 1;
 /// However much happens.
 constexpr double kShortestFramePeriodS = 0.25;
+constexpr double kLookPeriodS = 0.05;
 constexpr int64_t kEventsAtOnce = 200;
 
 int64_t newest_event(Store& store) {
@@ -41,6 +42,16 @@ class FrameClock {
     return number_;
   }
 
+  /// One look at the database serves all viewers.
+  bool has_events_after(int64_t event_id) {
+    const double now_s = SystemClock().monotonic_s();
+    if (now_s - looked_s_ >= kLookPeriodS) {
+      looked_s_ = now_s;
+      stored_event_id_ = newest_event(api_.bench.store());
+    }
+    return stored_event_id_ > event_id;
+  }
+
   const std::string& whole_rack() {
     if (text_.empty()) text_ = frame_text(api_, describe_channels(api_.bench));
     return text_;
@@ -50,7 +61,9 @@ class FrameClock {
   const Api& api_;
   int64_t number_ = 0;
   int64_t event_id_ = 0;
+  int64_t stored_event_id_ = 0;
   double made_s_ = -kUnlimited;
+  double looked_s_ = -kUnlimited;
   std::string text_;
 };
 
@@ -77,6 +90,7 @@ struct Viewer {
   void add_events(std::string& out) {
     Json events;
     try {
+      if (!frames->has_events_after(event_id)) return;
       events = api.bench.store().read([&](Database& database) {
         return list_all_events(database, {event_id, kEventsAtOnce});
       });

@@ -1,25 +1,13 @@
 // What Prometheus is told.
-#include <sys/resource.h>
-#include <unistd.h>
-
-#include <fstream>
-
 #include "daemon/fleet/publisher.h"
 #include "daemon/http/prometheus_text.h"
 #include "daemon/http/router.h"
+#include "daemon/runtime/process_usage.h"
 #include "daemon/version.h"
 #include "estimators/fusion/fusion.h"
 
 namespace cellbench {
 namespace {
-
-namespace fs = std::filesystem;
-
-double size_of(const fs::path& file) {
-  std::error_code error;
-  const uintmax_t bytes = fs::file_size(file, error);
-  return error ? 0 : static_cast<double>(bytes);
-}
 
 void add_daemon(PrometheusText& out, const Api& api) {
   Bench& bench = api.bench;
@@ -39,12 +27,11 @@ void add_daemon(PrometheusText& out, const Api& api) {
 }
 
 void add_storage(PrometheusText& out, Bench& bench) {
-  const std::string file = bench.store().folder() / Store::kFileName;
   out.family("cellbench_storage_blocked", "1 while runs are paused because they cannot be recorded.")
       .add(!bench.journal().obstacle().empty());
   out.family("cellbench_disk_free_bytes", "Free on the data folder's file system.").add(bench.journal().free_bytes());
-  out.family("cellbench_database_bytes", "Size of the database.").add(size_of(file));
-  out.family("cellbench_write_ahead_log_bytes", "Size of its write-ahead log.").add(size_of(file + "-wal"));
+  out.family("cellbench_database_bytes", "Size of the database.").add(bench.store().database_bytes());
+  out.family("cellbench_write_ahead_log_bytes", "Size of its write-ahead log.").add(bench.store().log_bytes());
   try {
     bench.store().read([&](Database& database) {
       out.family("cellbench_alerts_waiting", "Alarms that the webhook or the mail server has not taken yet.")
@@ -105,20 +92,11 @@ void add_devices(PrometheusText& out, const Rack& rack) {
 
 /// Under the names that Prometheus's own clients use.
 void add_process(PrometheusText& out, double started_utc_s) {
-  const auto seconds = [](timeval time) {
-    return static_cast<double>(time.tv_sec) + 1e-6 * static_cast<double>(time.tv_usec);
-  };
-  rusage usage{};
-  getrusage(RUSAGE_SELF, &usage);
-  out.family("process_cpu_seconds_total", "User and system time.")
-      .add(seconds(usage.ru_utime) + seconds(usage.ru_stime));
+  const ProcessUsage usage = process_usage();
+  out.family("process_cpu_seconds_total", "User and system time.").add(usage.processor_s);
   out.family("process_start_time_seconds", "When the daemon started.").add(started_utc_s);
-  int64_t pages = 0;
-  if (std::ifstream("/proc/self/statm") >> pages >> pages)
-    out.family("process_resident_memory_bytes", "Resident memory.").add(pages * sysconf(_SC_PAGESIZE));
-  std::error_code error;
-  const fs::directory_iterator files("/proc/self/fd", error);
-  if (!error) out.family("process_open_fds", "Open files and sockets.").add(std::distance(files, {}) - 1);
+  out.family("process_resident_memory_bytes", "Resident memory.").add(usage.resident_bytes);
+  out.family("process_open_fds", "Open files and sockets.").add(usage.open_files);
 }
 
 }  // namespace

@@ -3,11 +3,11 @@
 
 #include "core/json.h"
 #include "core/text.h"
-#include "daemon/analysis/cycle_curve.h"
-#include "daemon/analysis/run_marks.h"
-#include "daemon/analysis/signal_series.h"
 #include "daemon/http/run_reading.h"
 #include "daemon/store/samples.h"
+#include "daemon/views/cycle_curve.h"
+#include "daemon/views/run_marks.h"
+#include "daemon/views/signal_series.h"
 
 namespace cellbench {
 namespace {

@@ -5,8 +5,8 @@
 
 #include "core/json.h"
 #include "core/text.h"
-#include "daemon/bench/profile_views.h"
 #include "daemon/http/api.h"
+#include "daemon/views/profile_views.h"
 #include "formats/trace_file.h"
 #include "profiles/drive_cycles.h"
 

@@ -3,12 +3,12 @@
 
 #include "core/json.h"
 #include "core/text.h"
-#include "daemon/analysis/run_marks.h"
-#include "daemon/bench/listings.h"
 #include "daemon/http/run_reading.h"
 #include "daemon/store/export.h"
 #include "daemon/store/signals.h"
 #include "daemon/store/spectra.h"
+#include "daemon/views/listings.h"
+#include "daemon/views/run_marks.h"
 #include "estimators/eis/comparison.h"
 
 namespace cellbench {

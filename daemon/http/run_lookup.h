@@ -1,7 +1,7 @@
 #pragma once
 
-#include "daemon/analysis/health_report.h"
 #include "daemon/http/api.h"
+#include "daemon/views/health_report.h"
 
 namespace cellbench {
 

@@ -3,11 +3,11 @@
 
 #include "core/json.h"
 #include "core/text.h"
-#include "daemon/analysis/run_marks.h"
-#include "daemon/bench/listings.h"
-#include "daemon/bench/protocol_position.h"
 #include "daemon/http/run_reading.h"
 #include "daemon/http/run_request.h"
+#include "daemon/views/listings.h"
+#include "daemon/views/protocol_position.h"
+#include "daemon/views/run_marks.h"
 
 namespace cellbench {
 namespace {

@@ -3,10 +3,10 @@
 
 #include "core/json.h"
 #include "daemon/bench/dry_run.h"
-#include "daemon/bench/envelope.h"
 #include "daemon/http/run_lookup.h"
 #include "daemon/http/run_request.h"
 #include "daemon/http/start_key.h"
+#include "daemon/views/envelope.h"
 
 namespace cellbench {
 namespace {

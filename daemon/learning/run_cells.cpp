@@ -9,12 +9,6 @@
 namespace cellbench {
 namespace {
 
-RunRow existing_run(Database& database, int64_t run_id) {
-  std::optional<RunRow> run = find_run(database, run_id);
-  if (!run) throw InputError({.path = "runs"}, fmt::format("there is no run {}", run_id));
-  return std::move(*run);
-}
-
 /// Withholds the checkpoints, as the live analysis does.
 class RunObserver final : public StepCursor::Visitor {
  public:
@@ -41,10 +35,10 @@ class RunObserver final : public StepCursor::Visitor {
 
 void take_cell_from_runs(Database& database, std::span<const int64_t> run_ids, ModelCard& card) {
   if (run_ids.empty()) throw InputError({.path = "runs"}, "no run is given");
-  const RunRow first = existing_run(database, run_ids[0]);
+  const RunRow first = existing_run(database, run_ids[0], {.path = "runs"});
   std::set<int64_t> seen;
   for (const int64_t id : run_ids) {
-    const RunRow run = existing_run(database, id);
+    const RunRow run = existing_run(database, id, {.path = "runs"});
     if (!seen.insert(id).second) throw InputError({.path = "runs"}, fmt::format("run {} is given twice", id));
     if (run.cell == first.cell && run.rated_ah == first.rated_ah && run.series_count == first.series_count) continue;
     throw InputError({.path = "runs"},

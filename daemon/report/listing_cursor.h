@@ -3,7 +3,7 @@
 #include <functional>
 #include <string>
 
-#include "daemon/bench/reports.h"
+#include "daemon/views/reports.h"
 
 namespace cellbench {
 

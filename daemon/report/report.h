@@ -1,6 +1,6 @@
 #pragma once
 
-#include "daemon/analysis/health_report.h"
+#include "daemon/views/health_report.h"
 
 namespace cellbench {
 

@@ -30,7 +30,7 @@ ArchiveWriter::ArchiveWriter(Store& store, int64_t run_id)
 }
 
 void ArchiveWriter::put_aside(Database& database) {
-  if (!run_exists(database, run_id_)) throw InputError({}, fmt::format("there is no run {}", run_id_));
+  existing_run(database, run_id_);
   std::string head;
   append_archive_title(head);
   append_archive_record(head, {{.type = SqlValue::Type::integer, .integer = database.integer("PRAGMA user_version")}});

@@ -46,10 +46,9 @@ bool delete_some_rows(Database& database, int64_t run_id) {
 }  // namespace
 
 void check_deletable(Database& database, int64_t run_id) {
-  const std::optional<RunRow> run = find_run(database, run_id);
-  if (!run) throw InputError({}, fmt::format("there is no run {}", run_id));
-  if (is_over(run->progress.state)) return;
-  throw InputError({}, fmt::format("run {} is {}", run_id, name_of(run->progress.state)),
+  const RunRow run = existing_run(database, run_id);
+  if (is_over(run.progress.state)) return;
+  throw InputError({}, fmt::format("run {} is {}", run_id, name_of(run.progress.state)),
                    "Stop it first: only a completed or stopped run can be deleted.");
 }
 

@@ -68,6 +68,7 @@ class Restorer {
       progress.state = RunState::stopped;
       restored.warnings.push_back(progress.reason + ", and is restored as stopped");
     }
+    warn_if_repeated(database);
     Batch batch{.run_id = id, .progress = progress};
     batch.events.push_back(
         {{"run_restored", fmt::format("an operator restored this run, which was run {} in its archive", run_.id)},
@@ -112,6 +113,17 @@ class Restorer {
     const std::string names = set.next() ? set.text(0) : "";
     database.run("INSERT OR IGNORE INTO signal_sets (names) VALUES (?)", names);
     return database.integer("SELECT id FROM signal_sets WHERE names = ?", names);
+  }
+
+  /// The other may be its original, or an earlier restore.
+  void warn_if_repeated(Database& database) {
+    const int64_t other_id = database.integer(
+        "SELECT min(other.id) FROM runs AS own JOIN runs AS other USING (created_utc_s, channel, source, name) "
+        "WHERE own.id = ?1 AND other.id != ?1",
+        restored.id);
+    if (other_id == 0) return;
+    restored.warnings.push_back(
+        fmt::format("this run was here already, as run {}; delete one to keep a single copy", other_id));
   }
 
   /// A cell that this rack knows stays as it is.

@@ -68,6 +68,12 @@ std::optional<RunRow> find_run(Database& database, int64_t run_id) {
   return rows.next() ? std::optional(run_from(rows)) : std::nullopt;
 }
 
+RunRow existing_run(Database& database, int64_t run_id, const Place& place) {
+  std::optional<RunRow> run = find_run(database, run_id);
+  if (!run) throw InputError(place, "there is no run " + std::to_string(run_id));
+  return std::move(*run);
+}
+
 bool run_exists(Database& database, int64_t run_id) {
   return database.integer("SELECT count(*) FROM runs WHERE id = ?", run_id) > 0;
 }

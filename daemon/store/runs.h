@@ -1,6 +1,7 @@
 // Runs and their records, to and from the tables.
 #pragma once
 
+#include "core/errors.h"
 #include "core/sensor_lag.h"
 #include "daemon/store/batch.h"
 #include "daemon/store/database.h"
@@ -28,6 +29,8 @@ struct RunRow {
 /// Returns its id.
 int64_t create_run(Database& database, const RunRow& run);
 std::optional<RunRow> find_run(Database& database, int64_t run_id);
+/// Throws InputError, at `place`, if there is none.
+RunRow existing_run(Database& database, int64_t run_id, const Place& place = {});
 bool run_exists(Database& database, int64_t run_id);
 /// Those neither completed nor stopped, oldest first.
 std::vector<RunRow> unfinished_runs(Database& database);

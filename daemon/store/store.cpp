@@ -16,14 +16,14 @@ namespace fs = std::filesystem;
 
 /// From this version on, the tables hold all that exports and archives read.
 constexpr int64_t kOldestReadable = 3;
-constexpr uintmax_t kLongestLogBytes = uintmax_t{64} << 20U;
+constexpr int64_t kLongestLogBytes = int64_t{64} * 1024 * 1024;
 constexpr const char* kDamageAdvice =
     "It has not been changed. Copy the whole folder away, then restore a backup or try `sqlite3 FILE .recover`.";
 
-uintmax_t size_or_zero(const fs::path& path) {
+int64_t size_or_zero(const fs::path& path) {
   std::error_code error;
   const uintmax_t size = fs::file_size(path, error);
-  return error ? 0 : size;
+  return error ? 0 : static_cast<int64_t>(size);
 }
 
 /// The tables that resuming depends on. Checking the samples too would take minutes, and is `cellbench verify`.
@@ -59,9 +59,9 @@ bool FolderLock::is_held(const fs::path& folder) {
 }
 
 Store::Store(Options options) : options_(std::move(options)) {
-  if (options_.vfs.empty() && size_or_zero(path()) == 0) {
+  if (options_.vfs.empty() && database_bytes() == 0) {
     // SQLite would take this for a new database, and delete the log.
-    if (size_or_zero(path() + "-wal") > 0) {
+    if (log_bytes() > 0) {
       throw InputError({path()}, "the database is missing or empty, but its write-ahead log is there", kDamageAdvice);
     }
     if (options_.access == Database::Access::read)
@@ -148,8 +148,12 @@ void Store::settle() {
 }
 
 void Store::settle_if_long() {
-  if (size_or_zero(path() + "-wal") > kLongestLogBytes) settle();
+  if (log_bytes() > kLongestLogBytes) settle();
 }
+
+int64_t Store::database_bytes() const { return size_or_zero(path()); }
+
+int64_t Store::log_bytes() const { return size_or_zero(path() + "-wal"); }
 
 void Store::rebuild() {
   const std::lock_guard lock(writer_mutex_);

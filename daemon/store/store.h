@@ -60,6 +60,8 @@ class Store {
 
   /// A complete copy as of one moment, in a new file.
   void back_up(const std::filesystem::path& target);
+  int64_t database_bytes() const;
+  int64_t log_bytes() const;
   const std::filesystem::path& folder() const { return options_.folder; }
 
  private:

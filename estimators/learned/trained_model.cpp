@@ -12,6 +12,8 @@ namespace {
 
 constexpr size_t kFewestLabels = 3;
 constexpr double kMarginOfSpan = 0.1;
+/// The whole rated capacity.
+constexpr double kWidestDeviation = 1;
 constexpr double kHighestSoh = 2;
 constexpr double kMostWidening = 20;
 
@@ -98,6 +100,10 @@ CheckedPrediction TrainedModel::predict(std::span<const Observation> so_far) con
   // No model knows its error where it has never been. Each width of the range beyond it adds as much again.
   result.widening = std::hypot(1, std::min(farthest, kMostWidening));
   result.deviation *= result.widening;
+  if (result.deviation > kWidestDeviation) {
+    notes.emplace_back("the model's answer is too uncertain to say anything");
+    result.soh = result.deviation = kUnknown;
+  }
   result.out_of_range = !outside.empty();
   if (result.out_of_range) notes.push_back("outside the trained range: " + join(outside, " and "));
   result.note = join(notes, "; ");

@@ -4,8 +4,8 @@
 #include <fmt/format.h>
 
 #include "core/random.h"
-#include "daemon/analysis/run_marks.h"
 #include "daemon/store/batch.h"
+#include "daemon/views/run_marks.h"
 
 namespace cellbench {
 

@@ -1,8 +1,8 @@
 // Forecasts against how long simulated runs then really take.
 #include "daemon/forecast/forecast.h"
 
-#include "daemon/bench/envelope.h"
 #include "daemon/bench/protocol_copy.h"
+#include "daemon/views/envelope.h"
 #include "tests/daemon/test_bench.h"
 
 namespace cellbench {

@@ -1,7 +1,7 @@
 #include <thread>
 
-#include "daemon/analysis/health_report.h"
 #include "daemon/store/models.h"
+#include "daemon/views/health_report.h"
 #include "tests/daemon/test_bench.h"
 
 namespace cellbench {

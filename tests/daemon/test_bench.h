@@ -2,7 +2,7 @@
 
 #include "core/json.h"
 #include "daemon/bench/bench.h"
-#include "daemon/bench/reports.h"
+#include "daemon/views/reports.h"
 #include "drivers/sim/world.h"
 #include "tests/support/catch.h"
 #include "tests/support/scratch.h"

@@ -10,17 +10,6 @@
 #include "drivers/testers/little_endian.h"
 #include "drivers/testers/macnet_messages.h"
 
-// The links bring in the registry, which would bring in every driver.
-namespace cellbench {
-std::vector<Driver> supply_drivers() { return {}; }
-std::vector<Driver> tester_drivers() { return {}; }
-std::vector<Driver> chamber_drivers() { return {}; }
-std::vector<Driver> eis_drivers() { return {}; }
-std::vector<Driver> described_drivers() { return {}; }
-std::vector<Driver> can_drivers() { return {}; }
-std::vector<Driver> sim_drivers() { return {}; }
-}  // namespace cellbench
-
 using namespace cellbench;
 
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "daemon/bench/reports.h"
+#include "daemon/views/reports.h"
 
 namespace cellbench {
 

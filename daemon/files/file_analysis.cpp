@@ -1,15 +1,15 @@
-#include "daemon/analysis/file_analysis.h"
+#include "daemon/files/file_analysis.h"
 
 #include <fmt/format.h>
 
 #include <algorithm>
 
 #include "core/json.h"
-#include "daemon/analysis/even_voltage.h"
-#include "daemon/analysis/file_steps.h"
-#include "daemon/analysis/impedance_report.h"
-#include "daemon/learning/file_cells.h"
+#include "daemon/files/even_voltage.h"
+#include "daemon/files/file_cells.h"
+#include "daemon/files/file_steps.h"
 #include "daemon/learning/predictions.h"
+#include "daemon/views/impedance_report.h"
 #include "estimators/dva/dva.h"
 #include "estimators/dwt/transform.h"
 #include "estimators/eis/comparison.h"

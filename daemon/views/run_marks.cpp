@@ -1,4 +1,4 @@
-#include "daemon/analysis/run_marks.h"
+#include "daemon/views/run_marks.h"
 
 #include <fmt/format.h>
 

@@ -1,4 +1,4 @@
-#include "daemon/analysis/file_steps.h"
+#include "daemon/files/file_steps.h"
 
 #include <fmt/format.h>
 

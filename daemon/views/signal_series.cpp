@@ -1,4 +1,4 @@
-#include "daemon/analysis/signal_series.h"
+#include "daemon/views/signal_series.h"
 
 #include <fmt/format.h>
 

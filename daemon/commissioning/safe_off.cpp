@@ -1,4 +1,4 @@
-#include "daemon/safety/safe_off.h"
+#include "daemon/commissioning/safe_off.h"
 
 #include <set>
 #include <thread>

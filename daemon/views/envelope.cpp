@@ -1,4 +1,4 @@
-#include "daemon/bench/envelope.h"
+#include "daemon/views/envelope.h"
 
 #include <utility>
 

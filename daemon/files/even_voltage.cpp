@@ -1,4 +1,4 @@
-#include "daemon/analysis/even_voltage.h"
+#include "daemon/files/even_voltage.h"
 
 #include <fmt/format.h>
 

@@ -1,10 +1,10 @@
-#include "daemon/analysis/health_report.h"
+#include "daemon/views/health_report.h"
 
 #include <algorithm>
 
 #include "core/json.h"
-#include "daemon/bench/reports.h"
 #include "daemon/store/runs.h"
+#include "daemon/views/reports.h"
 #include "estimators/fusion/fusion.h"
 #include "estimators/fusion/remaining_life.h"
 #include "estimators/registry.h"

@@ -1,4 +1,4 @@
-#include "daemon/analysis/replay.h"
+#include "daemon/files/replay.h"
 
 #include <fmt/format.h>
 
@@ -7,8 +7,8 @@
 #include <utility>
 
 #include "core/errors.h"
-#include "daemon/analysis/file_steps.h"
 #include "daemon/analysis/run_analysis.h"
+#include "daemon/files/file_steps.h"
 #include "daemon/store/samples.h"
 
 namespace cellbench {

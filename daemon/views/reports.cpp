@@ -1,10 +1,10 @@
-#include "daemon/bench/reports.h"
+#include "daemon/views/reports.h"
 
 #include <fmt/format.h>
 
 #include "core/json.h"
-#include "daemon/bench/listings.h"
 #include "daemon/store/runs.h"
+#include "daemon/views/listings.h"
 #include "estimators/scoring/scoring.h"
 #include "estimators/signal/statistics.h"
 

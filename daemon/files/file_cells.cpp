@@ -1,4 +1,4 @@
-#include "daemon/learning/file_cells.h"
+#include "daemon/files/file_cells.h"
 
 #include <fmt/format.h>
 
@@ -7,7 +7,7 @@
 #include <utility>
 
 #include "core/text.h"
-#include "daemon/analysis/file_steps.h"
+#include "daemon/files/file_steps.h"
 
 namespace cellbench {
 namespace {

@@ -1,4 +1,4 @@
-#include "daemon/analysis/remembered_fits.h"
+#include "daemon/views/remembered_fits.h"
 
 #include <deque>
 #include <map>

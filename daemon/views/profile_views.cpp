@@ -1,4 +1,4 @@
-#include "daemon/bench/profile_views.h"
+#include "daemon/views/profile_views.h"
 
 #include "core/json.h"
 #include "formats/csv_writer.h"

@@ -1,4 +1,4 @@
-#include "daemon/analysis/fade_report.h"
+#include "daemon/views/fade_report.h"
 
 #include <algorithm>
 #include <map>

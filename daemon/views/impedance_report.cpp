@@ -1,9 +1,9 @@
-#include "daemon/analysis/impedance_report.h"
+#include "daemon/views/impedance_report.h"
 
 #include "core/json.h"
-#include "daemon/analysis/remembered_fits.h"
 #include "daemon/store/runs.h"
 #include "daemon/store/spectra.h"
+#include "daemon/views/remembered_fits.h"
 #include "estimators/eis/comparison.h"
 #include "estimators/eis/under_load.h"
 

@@ -1,4 +1,4 @@
-#include "daemon/analysis/file_description.h"
+#include "daemon/files/file_description.h"
 
 #include "core/json.h"
 

@@ -1,4 +1,4 @@
-#include "daemon/bench/protocol_position.h"
+#include "daemon/views/protocol_position.h"
 
 #include "core/json.h"
 #include "core/text.h"

@@ -1,4 +1,4 @@
-#include "daemon/analysis/attached_spectra.h"
+#include "daemon/files/attached_spectra.h"
 
 #include <fmt/format.h>
 
@@ -14,21 +14,20 @@ constexpr size_t kMostSpectra = 200;
 /// A checkpoint with its time and cycle only.
 CheckpointRecord place_in_run(Database& database, const Attachment& attachment) {
   const Place place{fmt::format("run {}", attachment.run_id)};
-  const std::optional<RunRow> run = find_run(database, attachment.run_id);
-  if (!run) throw InputError({}, fmt::format("there is no run {}", attachment.run_id));
+  const RunRow run = existing_run(database, attachment.run_id);
   if (known(attachment.time_s) && known(attachment.cycle)) throw InputError(place, "give a time or a cycle, not both");
-  double time_s = known(attachment.time_s) ? attachment.time_s : run->progress.duration_s;
-  if (time_s > run->progress.duration_s)
-    throw InputError(place, fmt::format("it has only come to {:g} s", run->progress.duration_s));
+  double time_s = known(attachment.time_s) ? attachment.time_s : run.progress.duration_s;
+  if (time_s > run.progress.duration_s)
+    throw InputError(place, fmt::format("it has only come to {:g} s", run.progress.duration_s));
   double cycle = attachment.cycle;
   if (known(cycle)) {
     Rows last = database.query("SELECT end_s FROM steps WHERE run_id = ? AND cycle = ? ORDER BY number DESC LIMIT 1",
-                               run->id, cycle);
+                               run.id, cycle);
     if (!last.next()) throw InputError(place, fmt::format("it has no cycle {:g}", cycle));
     time_s = last.real(0);
   } else {
     Rows step = database.query("SELECT cycle FROM steps WHERE run_id = ? AND start_s <= ? ORDER BY number DESC LIMIT 1",
-                               run->id, time_s);
+                               run.id, time_s);
     cycle = step.next() ? step.real(0) : 0;
   }
   // It gets no resistance, which the run's own analysis would use: another meter has other leads.

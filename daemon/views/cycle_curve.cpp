@@ -1,4 +1,4 @@
-#include "daemon/analysis/cycle_curve.h"
+#include "daemon/views/cycle_curve.h"
 
 #include "core/json.h"
 #include "daemon/store/bisection.h"
