@@ -2,10 +2,11 @@
 # Proves an installation in a fresh Debian 12, as root: packaging/prove-install.sh package|source
 #   package  installs build/*.deb under a real systemd, starts a campaign, upgrades in the middle of it, and purges
 #   source   clones this repository's HEAD, runs the README's two commands, and a campaign outside the checkout
-# It needs debootstrap and systemd-container, and uses this machine's package mirrors.
+# It needs debootstrap and systemd-container, and uses this machine's package mirrors. If they are set, the root is lent
+# CELLBENCH_DATA for the tests on measured data, and CCACHE_DIR to save compiling.
 set -euo pipefail
 cd "$(dirname "$0")/.."
-[[ ${1:-} == package || ${1:-} == source ]] || { sed -n '2,5s/^# //p' "$0" >&2; exit 2; }
+[[ ${1:-} == package || ${1:-} == source ]] || { sed -n '2,6s/^# //p' "$0" >&2; exit 2; }
 
 root=$(mktemp -d /var/tmp/cellbench-root.XXXXXX)
 chmod 755 "$root"
@@ -84,6 +85,8 @@ prove_source() {
   nspawn+=(--setenv "npm_config_registry=$(npm config get registry)")
   nspawn+=(--setenv NODE_EXTRA_CA_CERTS=/opt/ca.crt)
   cp /etc/ssl/certs/ca-certificates.crt "$root/opt/ca.crt"
+  [[ -z ${CELLBENCH_DATA:-} ]] || nspawn+=(--bind-ro "$CELLBENCH_DATA:/opt/data" --setenv CELLBENCH_DATA=/opt/data)
+  [[ -z ${CCACHE_DIR:-} ]] || nspawn+=(--bind "$CCACHE_DIR:/opt/ccache" --setenv CCACHE_DIR=/opt/ccache)
   once bash -euc '
     git clone --quiet file:///opt/cellbench.git /root/cellbench && cd /root/cellbench
     ./dev demo --listen 127.0.0.1:0 >/tmp/demo &

@@ -82,7 +82,7 @@ def test_the_plot_is_well_formed_and_has_every_point(two_sweeps, tmp_path):
     assert {"Nyquist", "Sweep 2, 20 %"} <= {text.text for text in root.findall(".//{*}text")}
     assert [len(panel.findall(".//{*}circle")) for panel in root.findall("{*}g")] == [2 * len(FREQUENCIES)] * 3
     refused = cellbench("estimate", "spectrum", two_sweeps, "--svg", tmp_path / "none/z.svg", status=2)
-    assert "cannot be written" in refused.stderr
+    assert "none/z.svg: cannot write this file" in refused.stderr
 
 
 def panasonic(data, name):
