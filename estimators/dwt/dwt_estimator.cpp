@@ -73,15 +73,6 @@ struct DwtState {
 };
 CELLBENCH_JSON(DwtState, windows, regimes, last_checkpoint, unjudged_ah, error_squares, judged)
 
-/// Reads a saved state that has the cutter's fields and the wavelet transforms side by side.
-void restore_flat_windows(const Json& saved, WindowCutter<WaveletDigest>& cutter) {
-  saved.get_to(cutter);
-  saved.get_to(cutter.digest);
-  cutter.last_s = cutter.digest.resampler.last_s;
-  saved.at("at_last_discharge").get_to(cutter.at_last_discharge.transform);
-  cutter.at_last_discharge.resampler.count = cutter.at_last_discharge.transform.length;
-}
-
 void add_note(Estimate& estimate, const std::string& note) {
   estimate.note += (estimate.note.empty() ? "" : "; ") + note;
 }
@@ -125,10 +116,7 @@ class DwtEstimator final : public Estimator {
   }
 
   Json save() const override { return state_; }
-  void restore(const Json& saved) override {
-    saved.get_to(state_);
-    if (saved.at("windows").contains("transform")) restore_flat_windows(saved["windows"], state_.windows.cutter);
-  }
+  void restore(const Json& saved) override { saved.get_to(state_); }
 
  private:
   double fade_factor(const Regime& regime) const {

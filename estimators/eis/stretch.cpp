@@ -7,7 +7,8 @@
 namespace cellbench {
 namespace {
 
-constexpr size_t kBatch = 4096;
+/// Each stream keeps about a hundred bytes of working space for each sample of a batch.
+constexpr size_t kBatch = 1024;
 /// At a slow rate, a full batch would hold a window back for long.
 constexpr double kMostBatchedWindows = 0.25;
 constexpr double kGapPeriods = 2.5;

@@ -141,30 +141,6 @@ TEST_CASE("a temperature correction adds to the uncertainty") {
   CHECK(cold.uncertainty_ah > mild.uncertainty_ah);
 }
 
-TEST_CASE("a DWT state from before the window cutter was shared goes on in mid-window") {
-  std::vector<Sample> samples = drive(0, 0.05);
-  for (int k = 0; k < 30; ++k) samples.push_back({600.0 + k, 3.75, 0});
-  const size_t saved_at = GENERATE(300U, 610U);
-  Estimates out;
-  const auto unbroken = make_estimator("dwt", {.rated_ah = 3});
-  unbroken->observe(std::span(samples).first(saved_at), out);
-  Json saved = unbroken->save();
-  Json flat = saved["windows"]["cutter"];
-  flat.update(Json(flat["digest"]));
-  flat["at_last_discharge"] = Json(flat["at_last_discharge"]["transform"]);
-  flat.erase("digest");
-  flat.erase("last_s");
-  saved["windows"] = flat;
-  const auto restored = make_estimator("dwt", {.rated_ah = 3});
-  restored->restore(saved);
-  for (Estimator* estimator : {unbroken.get(), restored.get()}) {
-    estimator->observe(std::span(samples).subspan(saved_at), out);
-    estimator->flush(out);
-  }
-  REQUIRE(out.size() == 2);
-  CHECK(out[0].details == out[1].details);
-}
-
 TEST_CASE("windows are found without being announced, however the stream is cut, saved and restored") {
   std::vector<Sample> samples = drive(0, 0.05);
   for (int k = 0; k < 300; ++k) samples.push_back({600.0 + k, 3.75, 0});
