@@ -20,7 +20,7 @@ Analyst::Analyst(Store& store, Journal& journal, double disagreement_pct)
 void Analyst::notify(int64_t run_id, bool soon) {
   {
     const std::lock_guard lock(mutex_);
-    changed_.insert(run_id);
+    (soon ? pressing_ : changed_).insert(run_id);
   }
   if (soon) wake();
 }
@@ -67,11 +67,12 @@ StepCursor::Progress Analyst::forget(int64_t run_id) {
   return sweep_some(store_, run_id) ? StepCursor::Progress::more : StepCursor::Progress::finished;
 }
 
-bool Analyst::work() {
+bool Analyst::work(bool on_all) {
   std::set<int64_t> runs;
   {
     const std::lock_guard lock(mutex_);
-    runs = std::exchange(changed_, {});
+    runs = std::exchange(pressing_, {});
+    if (on_all) runs.merge(std::exchange(changed_, {}));
   }
   bool more = false;
   const auto is_gone = [this](int64_t run_id) {
@@ -82,6 +83,7 @@ bool Analyst::work() {
     try {
       if ((this->*(is_gone(run_id) ? &Analyst::forget : part))(run_id) != StepCursor::Progress::more) return;
       more = true;
+      notify(run_id, /*soon=*/true);
     } catch (const std::exception& error) {
       // The test goes on without it. The next attempt starts from what was last saved.
       open.erase(run_id);
@@ -90,8 +92,8 @@ bool Analyst::work() {
       if (!just_deleted && reported_.insert(run_id).second) {
         journal_.log({"analysis_failed", "run " + std::to_string(run_id) + ": " + error.what(), Severity::warning});
       }
+      notify(run_id, /*soon=*/false);
     }
-    notify(run_id, false);
   };
   for (const int64_t run_id : runs) {
     attempt(run_id, &Analyst::estimate, analyses_);
@@ -100,10 +102,16 @@ bool Analyst::work() {
   return more;
 }
 
-double Analyst::tick(double now_s) { return work() ? now_s : now_s + 5 * journal_.commit_period_s(); }
+double Analyst::tick(double now_s) {
+  const double period_s = 5 * journal_.commit_period_s();
+  // On a full rack some run always has news, and a look at all the others costs as much as their samples do.
+  const bool on_all = now_s >= all_seen_s_ + period_s;
+  if (on_all) all_seen_s_ = now_s;
+  return work(on_all) ? now_s : all_seen_s_ + period_s;
+}
 
 void Analyst::catch_up() {
-  while (work()) {
+  while (work(/*on_all=*/true)) {
   }
 }
 

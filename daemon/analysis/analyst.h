@@ -29,8 +29,8 @@ class Analyst final : public Task {
   void catch_up();
 
  private:
-  /// True if there is more to do at once.
-  bool work();
+  /// On the runs that should not wait, or on all that have changed. True if there is more to do at once.
+  bool work(bool on_all);
   StepCursor::Progress estimate(int64_t run_id);
   StepCursor::Progress diagnose(int64_t run_id);
   /// Clears away what is left of a deleted run: by a crash, or by this task's own last write.
@@ -42,9 +42,11 @@ class Analyst final : public Task {
   std::map<int64_t, RunAnalysis> analyses_;
   std::map<int64_t, RunDiagnosis> diagnoses_;
   std::set<int64_t> reported_;
+  double all_seen_s_ = -kUnlimited;
 
   mutable std::mutex mutex_;
   std::set<int64_t> changed_;
+  std::set<int64_t> pressing_;
   std::map<int64_t, std::map<std::string, double>> latest_ah_;
 };
 

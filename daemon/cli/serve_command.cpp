@@ -13,6 +13,10 @@ namespace {
 /// Every call to an instrument has a time limit, so a bus thread that stays in one for this long is stuck.
 constexpr double kStalledAfterS = 20;
 
+/// Room for some ten commits of every channel, and well within the log's bound.
+constexpr int64_t kLogPagesPerChannel = 40;
+constexpr int64_t kMostLogPages = 10000;
+
 /// Every other lane is an instrument's bus.
 const std::set<std::string> kRecordLanes = {"store", "analysis"};
 
@@ -37,7 +41,9 @@ int serve_command(const Arguments& arguments) {
   const Devices devices(config, clock, world);
   const FolderLock lock(arguments.data);
   FrontDoor door(arguments);
-  Store store({.folder = arguments.data});
+  Store store(
+      {.folder = arguments.data,
+       .log_pages = std::clamp<int64_t>(kLogPagesPerChannel * std::ssize(config.channels), 1000, kMostLogPages)});
   ThreadedExecutor control(clock);
   Bench bench(config, devices, store, clock, control, {});
   bench.journal().on_taken = say_events;

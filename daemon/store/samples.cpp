@@ -146,10 +146,9 @@ void append_samples(Database& database, int64_t run_id, std::span<const Sample> 
   if (samples.empty() && !last) return;
   int64_t total = 0;
   int exponent = 0;
-  if (Rows run = database.query(
-          "UPDATE runs SET sample_count = sample_count + ? WHERE id = ? RETURNING sample_count, rated_ah",
-          static_cast<int64_t>(samples.size()), run_id);
-      run.next()) {
+  // Not RETURNING, for which SQLite sets up a temporary table each time.
+  database.run("UPDATE runs SET sample_count = sample_count + ? WHERE id = ?", std::ssize(samples), run_id);
+  if (Rows run = database.query("SELECT sample_count, rated_ah FROM runs WHERE id = ?", run_id); run.next()) {
     total = run.integer(0);
     exponent = current_exponent_for(run.real(1));
   } else {

@@ -97,8 +97,8 @@ void Store::open() {
   if (!is_new) check_small_tables(database);
   database.run_script(
       fmt::format("PRAGMA auto_vacuum = INCREMENTAL; PRAGMA journal_mode = WAL; PRAGMA synchronous = {}; "
-                  "PRAGMA journal_size_limit = {}",
-                  options_.survives_power_cut ? "FULL" : "NORMAL", kLongestLogBytes));
+                  "PRAGMA journal_size_limit = {}; PRAGMA wal_autocheckpoint = {}",
+                  options_.survives_power_cut ? "FULL" : "NORMAL", kLongestLogBytes, options_.log_pages));
   for (int64_t step = version; step < latest; ++step) write(upgrade_schema);
 }
 

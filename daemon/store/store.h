@@ -35,6 +35,9 @@ class Store {
     Database::Access access = Database::Access::write;
     bool survives_power_cut = true;  ///< Off for what can be computed again: it saves a sync for each commit.
     std::string vfs;
+    /// How long the write-ahead log gets before it is copied into the database. A page is copied once however often it
+    /// has changed, so a longer log spares the disk.
+    int64_t log_pages = 1000;
   };
 
   /// Creates or upgrades the schema. Throws InputError for a database that is damaged, foreign or too new.

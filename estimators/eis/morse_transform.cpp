@@ -136,14 +136,16 @@ void MorseTransform::transform(const Octave& octave, const Wavelets& wavelets, i
   MorseGroup& group = groups_[wavelets.group];
   const int64_t first_centre = group.emitted * wavelets.stride;
   if (first_centre >= centres_end) return;
-  out_.resize(static_cast<size_t>((centres_end - first_centre + wavelets.stride - 1) / wavelets.stride));
+  // Working space is shared, because one thread serves hundreds of streams.
+  thread_local std::vector<MorseCoefficients> coefficients;
+  coefficients.resize(static_cast<size_t>((centres_end - first_centre + wavelets.stride - 1) / wavelets.stride));
   run_vectorised([&] {
     const float* voltage = octave.signals[0].data() + (first_centre - octave.first);
     const float* current = octave.signals[1].data() + (first_centre - octave.first);
     const Lanes* evens = wavelets.even.data();
     const Lanes* odds = wavelets.odd.data();
     const auto taps = static_cast<int64_t>(wavelets.even.size());
-    for (MorseCoefficients& out : out_) {
+    for (MorseCoefficients& out : coefficients) {
       Vector voltage_re{};
       Vector voltage_im{};
       Vector current_re{};
@@ -170,16 +172,18 @@ void MorseTransform::transform(const Octave& octave, const Wavelets& wavelets, i
       current += wavelets.stride;
     }
   });
-  sink_(wavelets.group, out_);
-  group.emitted += static_cast<int64_t>(out_.size());
+  sink_(wavelets.group, coefficients);
+  group.emitted += static_cast<int64_t>(coefficients.size());
 }
 
 void MorseTransform::halve(Octave& octave, Octave& next, int64_t centres_end) {
   if (2 * octave.halved >= centres_end) return;
   const auto count = static_cast<size_t>((centres_end - 2 * octave.halved + 1) / 2);
   // Whole vectors are worked out, and the surplus dropped.
-  evens_.resize(count + kLanes);
-  odds_.resize(count + kLanes + 2 * kHalfBandTaps);
+  thread_local std::vector<float> even_samples;
+  thread_local std::vector<float> odd_samples;
+  even_samples.resize(count + kLanes);
+  odd_samples.resize(count + kLanes + 2 * kHalfBandTaps);
   const std::array<float, kHalfBandTaps> taps = half_band();
   for (size_t which = 0; which < octave.signals.size(); ++which) {
     std::vector<float>& out = next.signals[which];
@@ -188,8 +192,8 @@ void MorseTransform::halve(Octave& octave, Octave& next, int64_t centres_end) {
     run_vectorised([&] {
       const float* centre = octave.signals[which].data() + (2 * octave.halved - octave.first);
       const float* first_odd = centre + 1 - 2 * kHalfBandTaps;
-      float* evens = evens_.data();
-      float* odds = odds_.data();
+      float* evens = even_samples.data();
+      float* odds = odd_samples.data();
       for (size_t m = 0; m < count; ++m) evens[m] = centre[2 * m];
       for (size_t m = 0; m + 1 < count + 2 * kHalfBandTaps; ++m) odds[m] = first_odd[2 * m];
       for (size_t m = 0; m < count; m += kLanes) {

@@ -78,9 +78,6 @@ class MorseTransform {
   Sink sink_;
   std::vector<MorseGroup> groups_;
   std::vector<Octave> octaves_;
-  std::vector<MorseCoefficients> out_;
-  std::vector<float> evens_;
-  std::vector<float> odds_;
 };
 
 }  // namespace cellbench

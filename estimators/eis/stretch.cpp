@@ -7,7 +7,7 @@
 namespace cellbench {
 namespace {
 
-/// Each stream keeps about a hundred bytes of working space for each sample of a batch.
+/// Larger ones are hardly faster, and every running profile keeps room for one.
 constexpr size_t kBatch = 1024;
 /// At a slow rate, a full batch would hold a window back for long.
 constexpr double kMostBatchedWindows = 0.25;
@@ -150,23 +150,24 @@ OnlineEis::Stretch::Sums OnlineEis::Stretch::clear_bands(const MorseGroup& group
 void OnlineEis::Stretch::take(size_t group_index, std::span<const MorseCoefficients> coefficients) {
   const MorseGroup& group = transform_.groups()[group_index];
   std::array<MorseCoefficients, 2>& latest = latest_[group_index];
-  joined_.assign(latest.begin(), latest.end());
-  joined_.insert(joined_.end(), coefficients.begin(), coefficients.end());
-  std::copy(joined_.end() - 2, joined_.end(), latest.begin());
+  thread_local std::vector<MorseCoefficients> joined;
+  joined.assign(latest.begin(), latest.end());
+  joined.insert(joined.end(), coefficients.begin(), coefficients.end());
+  std::copy(joined.end() - 2, joined.end(), latest.begin());
 
   const auto time_of = [&](size_t n) {
     return static_cast<double>(group.emitted - 2 + static_cast<int64_t>(n)) * group.period_s;
   };
   const double reach_s = kClearance / frequencies_hz_[group.first_band + group.band_count - 1];
   const auto next_gap = std::ranges::lower_bound(gaps_, time_of(1) - reach_s, {}, &Gap::end_s);
-  const bool is_near_gap = next_gap != gaps_.end() && next_gap->start_s < time_of(joined_.size()) + reach_s;
+  const bool is_near_gap = next_gap != gaps_.end() && next_gap->start_s < time_of(joined.size()) + reach_s;
   Sums clear = clear_bands(group, time_of(1));
-  for (size_t n = 1, end = 1; n + 1 < joined_.size(); n = end) {
+  for (size_t n = 1, end = 1; n + 1 < joined.size(); n = end) {
     Window& window = window_at(time_of(n));
-    const bool all_in_it = &window == &window_at(time_of(joined_.size() - 2));
-    end = all_in_it && !is_near_gap ? joined_.size() - 1 : n + 1;
+    const bool all_in_it = &window == &window_at(time_of(joined.size() - 2));
+    end = all_in_it && !is_near_gap ? joined.size() - 1 : n + 1;
     if (is_near_gap) clear = clear_bands(group, time_of(n));
-    run_vectorised([&] { window.groups[group_index].add(&joined_[n], end - n, clear); });
+    run_vectorised([&] { window.groups[group_index].add(&joined[n], end - n, clear); });
   }
 }
 

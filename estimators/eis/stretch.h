@@ -74,7 +74,7 @@ class OnlineEis::Stretch {
   std::vector<float> currents_;
   std::deque<Gap> gaps_;
   std::vector<std::array<MorseCoefficients, 2>> latest_;  ///< By group.
-  std::vector<MorseCoefficients> joined_;
+
   std::deque<Window> windows_;
   int64_t closed_windows_ = 0;
   Window* tagged_ = nullptr;
