@@ -49,6 +49,10 @@ def peak_memory_mb(daemon):
     return int(re.search(r"VmHWM:\s+(\d+)", Path(f"/proc/{daemon.process.pid}/status").read_text())[1]) * 1024 / 1e6
 
 
+def written_mb(daemon):
+    return int(re.search(r"\nwrite_bytes: (\d+)", Path(f"/proc/{daemon.process.pid}/io").read_text())[1]) / 1e6
+
+
 def processor_s(daemon):
     fields = Path(f"/proc/{daemon.process.pid}/stat").read_text().split()
     return (int(fields[13]) + int(fields[14])) / os.sysconf("SC_CLK_TCK")

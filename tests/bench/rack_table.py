@@ -10,7 +10,7 @@ from contextlib import ExitStack, contextmanager
 
 from product import PROTOCOLS, Daemon, Emulation, cellbench, wait_for, write_json
 from rack_load import (TOOLS, bare_timer_ms, clients, driving, growth, lateness_ms, metrics_of, peak_memory_mb,
-                       processor_s, simulated_rack)
+                       processor_s, simulated_rack, written_mb)
 from stored_runs import fill, query
 
 FAST_CHANNELS = 16
@@ -45,8 +45,10 @@ def full_rack(folder, channels):
         runs = start_driving(daemon, periods_s)
         with clients(daemon, ["/live"] * 10, lambda piece: piece.count(b"event: rack")) as viewers:
             before, used_s, started_s = metrics_of(daemon), processor_s(daemon), time.monotonic()
+            earlier_mb = written_mb(daemon)
             timer_ms = bare_timer_ms(length_s)
             cores = (processor_s(daemon) - used_s) / (time.monotonic() - started_s)
+            disk_mb_per_s = (written_mb(daemon) - earlier_mb) / length_s
             after, memory_mb = metrics_of(daemon), peak_memory_mb(daemon)
         states = {run["state"] for run in daemon.get("/runs")}
         with_spectra = sum(bool(daemon.get(f"/runs/{run}/spectra?limit=1")) for run in runs[:FAST_CHANNELS])
@@ -60,7 +62,7 @@ def full_rack(folder, channels):
     frames = min(viewer["count"] for viewer in viewers)
     print(f"{channels} channels for {length_s} s: {sum(count for count, _ in stored):,} samples stored, {lost:,} short "
           f"of the rate, {gaps} gaps; {cores:.2f} cores, {memory_mb:.0f} MB at the peak, a write-ahead log of "
-          f"{after['cellbench_write_ahead_log_bytes'] / 1e6:.0f} MB\n"
+          f"{after['cellbench_write_ahead_log_bytes'] / 1e6:.0f} MB, {disk_mb_per_s:.1f} MB/s to the disk\n"
           f"{with_spectra} of {FAST_CHANNELS} with online spectra, estimators at most {behind:,} samples behind, at "
           f"least {frames} frames for each viewer\n"
           f"p99 lateness of set points at most {lateness_ms(before, after, 'set_point')} ms, of a bare timer "
@@ -89,6 +91,8 @@ def hanging_instrument(folder):
         stack.callback(emulation.terminate)
         daemon = stack.enter_context(serving(folder, emulation.rack))
         runs = start_driving(daemon, [0.1] * 64)
+        # A supply is not read while it is being armed.
+        wait_for(lambda: all(run["duration_s"] > 2 for run in daemon.get("/runs")))
         stack.callback(emulation.cause, "psu1:none")
         before, used_s = metrics_of(daemon), processor_s(daemon)
         from_s = {run["id"]: run["duration_s"] for run in daemon.get("/runs")}
