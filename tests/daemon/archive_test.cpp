@@ -41,7 +41,7 @@ int64_t add_run(Store& store, size_t sample_count, const std::string& signal, co
               .progress = RunProgress{RunState::completed},
               .signals = {{0, {signal}, {1.5F}}}};
   store.write([&](Database& database) {
-    batch.run_id = create_run(database, {.cell = type, .cell_id = "A1", .rated_ah = 3});
+    batch.run_id = create_run(database, {.name = signal, .cell = type, .cell_id = "A1", .rated_ah = 3});
     database.run("INSERT OR IGNORE INTO cells VALUES ('A1', ?, ?, '', 0)", type,
                  built_in_cell("ncr18650b").value().definition);
     write_batch(database, batch);
