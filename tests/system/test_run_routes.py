@@ -11,11 +11,11 @@ from pathlib import Path
 
 import pytest
 
-from product import AWKWARD, BINARY, bearer, cellbench, wait_for, write_json
+from product import BINARY, bearer, cellbench, wait_for, write_json
 from stored_runs import query
 
 pytestmark = pytest.mark.daemon
-WITH_WILDCARDS = AWKWARD + " 100%_"
+MARKUP = "<b>Zoë's</b> \"100%_\""
 
 
 @pytest.fixture(scope="module")
@@ -47,7 +47,7 @@ def test_runs_are_filtered_and_paged(serve):
     daemon = serve()
     daemon.post("/cells", {"id": "A/1", "type": "ifr32700"}, 201)
     rest = ["Rest for 1 h"]
-    first = daemon.run(rest, name=WITH_WILDCARDS)
+    first = daemon.run(rest, name=MARKUP)
     second = daemon.run(rest, "ch2", "samsung-50e", name="Second Life")
     third = daemon.post("/runs", {"channel": "ch3", "cell_id": "A/1", "name": "lfp", "protocol": {"steps": rest}},
                         201)["id"]
@@ -67,7 +67,7 @@ def test_runs_are_filtered_and_paged(serve):
     assert found(state="unfinished", order="asc", after=first, limit=1) == [second]
     assert found(channel="ch2") == found(cell="samsung-50e") == found(text=" second LIFE ") == [second]
     assert found(cell="A/1") == found(cell="ifr32700") == found(text="a/1") == [third]
-    assert found(text=WITH_WILDCARDS) == found(text="%") == [first]
+    assert found(text=MARKUP) == found(text="%") == [first]
     assert found(channel="ch2", state="running") == found(channel="ch") == found(text="' OR 1 --") == []
     assert daemon.get("/runs?state=runing", 400)["errors"][0]["path"] == "state"
 
@@ -77,8 +77,8 @@ def test_a_note_is_an_event_with_its_author(serve):
     run = daemon.run(["Rest for 1 h"])
     before_s = wait_for(lambda: daemon.get(f"/runs/{run}")["duration_s"])
     ada = bearer(daemon.token_for("operator", "ada"))
-    note = daemon.post(f"/runs/{run}/notes", {"text": f" {WITH_WILDCARDS}\n"}, 201, ada)
-    assert note["details"] == {"author": "ada", "text": WITH_WILDCARDS}
+    note = daemon.post(f"/runs/{run}/notes", {"text": f" {MARKUP}\n"}, 201, ada)
+    assert note["details"] == {"author": "ada", "text": MARKUP}
     assert before_s <= note["time_s"] <= daemon.get(f"/runs/{run}")["duration_s"]
     for body, place in (({"text": " "}, "text"), ({"text": "é" * 2001}, "text"), ({"text": 3}, "text"),
                         ({"text": "late", "time_s": 1e6}, "time_s"), ({"text": "x", "author": "eve"}, "author")):
