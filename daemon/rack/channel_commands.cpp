@@ -35,6 +35,13 @@ void Channel::take_commands() {
     commands.swap(commands_);
     has_commands_ = false;
   }
+  // What has been logged so far belongs to the run as it stands before the commands. Not after a long hold-up, which
+  // the next reading counts as a gap.
+  if (port_.is_logging() && services_.clock.monotonic_s() - due_s_ < kIdlePeriodS) {
+    Sample latest = recent_.back();
+    latest.time_s = services_.clock.monotonic_s();
+    if (Verdict fault = take_logged(latest)) commands.push_back({.kind = Kind::trip, .fault = std::move(*fault)});
+  }
   // Trips go first, so whatever was meant for the time before one must not undo it.
   bool trip_follows = false;
   for (auto command = commands.rbegin(); command != commands.rend(); ++command) {
@@ -57,19 +64,14 @@ void Channel::take_commands() {
 
 /// A command comes between two samples, so what flowed since the last one was not measured.
 void Channel::switch_off_between_samples() {
-  const double now_s = services_.clock.monotonic_s();
-  const bool was_on = port_.applied().on();
-  if (was_on) switch_off();
-  if (port_.is_logging()) {
-    Sample latest = recent_.back();
-    latest.time_s = now_s;
-    if (Verdict fault = take_logged(latest)) post({.kind = Kind::trip, .fault = std::move(*fault)});
-  }
-  // If switching off failed, the gap that follows counts from the same sample.
-  if (!was_on || !current()->unseen_because.empty()) return;
+  if (!port_.applied().on()) return;
   ActiveRun& run = *current();
-  const double unmeasured_s = std::fmin(
-      now_s - sampled_at_s_, port_.is_logging() ? run.time_s(now_s) - run.engine.state().last.time_s : kUnknown);
+  const double now_s = services_.clock.monotonic_s();
+  const double unmeasured_s =
+      port_.is_logging() ? run.time_s(now_s) - run.engine.state().last.time_s : now_s - sampled_at_s_;
+  switch_off();
+  // If that failed, the gap that follows counts from the same sample.
+  if (!run.unseen_because.empty()) return;
   const double estimated_ah = estimate_gap_ah(run.last_seen, nullptr, unmeasured_s, run.engine.program().cell);
   run.engine.note_gap(0, estimated_ah, /*counts_as_rest=*/false);
   guard_.note_gap(estimated_ah);

@@ -81,11 +81,11 @@ TEST_CASE("a breach that only the log shows is a fault, and is on record") {
   CHECK(std::ranges::count_if(stored_samples(t), [](const Sample& s) { return s.current_a < -11; }) == 5);
 }
 
-TEST_CASE("a pause keeps what was logged since the last reading, and counts it once") {
+TEST_CASE("a pause or a skip keeps what was logged since the last reading, and counts it once") {
   TestBench t(rack_with_log("true"));
   t.start("a", R"("Discharge at 3 A for 60 s")", kAt500Hz);
   t.pass(1.091);
-  t.bench.command({.kind = Command::Kind::pause, .run_id = 1});
+  t.bench.command({.kind = GENERATE(Command::Kind::pause, Command::Kind::skip_step), .run_id = 1});
   t.pass(1);
   CHECK(std::ranges::count_if(stored_samples(t), [](const Sample& s) { return s.current_a < -2; }) == 545);
   const Json step = t.table("steps", 1)[0];
