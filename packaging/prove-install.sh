@@ -17,6 +17,8 @@ finish() {
 }
 trap finish EXIT
 
+# Its own /tmp is so small that the tests' daemons raise the alarm for a filling disk.
+export SYSTEMD_NSPAWN_TMPFS_TMP=0
 nspawn=(systemd-nspawn --quiet --directory "$root" --register=no --keep-unit --resolv-conf=copy-host)
 for name in http_proxy https_proxy no_proxy; do [[ -z ${!name:-} ]] || nspawn+=(--setenv "$name=${!name}"); done
 once() { "${nspawn[@]}" --pipe --setenv DEBIAN_FRONTEND=noninteractive "$@"; }

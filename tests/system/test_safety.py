@@ -205,9 +205,7 @@ def test_an_emergency_stop_is_the_one_cause_on_channels_that_share_a_chamber(ser
     for run in [daemon.run(LONG_CHARGE, channel) for channel in ("ch1", "ch2", "ch3", "ch4")]:
         daemon.wait_for_state(run, "running")
     assert [channel["fault"]["code"] for channel in daemon.post("/emergency-stop")] == ["emergency_stop"] * 4
-    # That one is about the machine that runs the test.
-    alarms = [event["kind"] for event in daemon.get("/events?severity=alarm") if event["kind"] != "disk_low"]
-    assert alarms == ["fault"] * 4
+    assert [event["kind"] for event in daemon.get("/events?severity=alarm")] == ["fault"] * 4
 
 
 def test_an_admin_chooses_who_is_mailed_and_tries_it(supply, receivers, serve):
