@@ -1,5 +1,5 @@
 // Writes JSON straight to text. A channel saves its state several times a second on its control thread, where building
-// a tree first costs ten times as much.
+// a tree first costs far more.
 #pragma once
 
 #include <fmt/compile.h>
